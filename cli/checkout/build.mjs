@@ -1,0 +1,104 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { buildStep, digestOf, ROOT, run, step } from './steps.mjs';
+
+const SHARED_SOURCES = ['core', 'platform', 'prisma/schema.prisma', 'package.json', 'package-lock.json', 'tsconfig.json'];
+const SERVER_SOURCES = [...SHARED_SOURCES, 'cli', 'gateway'];
+const CONSOLE_SOURCES = [
+  ...SHARED_SOURCES,
+  'app',
+  'components',
+  'messages',
+  'proxy.ts',
+  'next.config.mjs',
+  'postcss.config.mjs',
+  'tailwind.config.ts',
+];
+
+/**
+ * @param {string} file
+ * @returns {Record<string, { version?: string, optional?: boolean, devOptional?: boolean }>}
+ */
+function lockedPackages(file) {
+  return JSON.parse(readFileSync(join(ROOT, file), 'utf8')).packages;
+}
+
+/**
+ * npm writes its record of node_modules last, so an interrupted install does not count.
+ * @returns {boolean}
+ */
+function isInstalled() {
+  try {
+    const installed = lockedPackages('node_modules/.package-lock.json');
+    return Object.entries(lockedPackages('package-lock.json')).every(
+      ([path, { version, optional }]) => path === '' || (installed[path] ? installed[path].version === version : optional),
+    );
+  } catch {
+    return false;
+  }
+}
+
+/** @returns {Promise<void>} */
+export async function installDependencies() {
+  // No install script is needed, and Prisma's would download an engine that is never used.
+  await step('Installing dependencies', isInstalled, () =>
+    run('npm', ['ci', '--include=dev', '--include=optional', '--ignore-scripts', '--no-audit', '--no-fund', '--loglevel=error']),
+  );
+  const target = {
+    title: 'Generating the database client',
+    name: 'prisma',
+    digest: digestOf(['prisma/schema.prisma', 'package-lock.json']),
+    output: 'platform/database/generated/client.ts',
+  };
+  await buildStep(target, () =>
+    run(process.execPath, ['node_modules/prisma/build/index.js', 'generate', '--no-hints'], {
+      PRISMA_SCHEMA_ENGINE_BINARY: process.execPath,
+      CHECKPOINT_DISABLE: '1',
+    }),
+  );
+}
+
+/**
+ * @param {string} outfile
+ * @returns {import('esbuild').BuildOptions}
+ */
+export function serverBundleOptions(outfile) {
+  return {
+    absWorkingDir: ROOT,
+    entryPoints: ['cli/main.ts'],
+    outfile,
+    bundle: true,
+    packages: 'external',
+    platform: 'node',
+    format: 'esm',
+    target: 'node20',
+    logLevel: 'warning',
+  };
+}
+
+/** @returns {Promise<void>} */
+export async function buildServer() {
+  await installDependencies();
+  const target = { title: 'Building the server', name: 'server', digest: digestOf(SERVER_SOURCES), output: 'dist/cli.js' };
+  await buildStep(target, async () => {
+    const { build } = await import('esbuild');
+    const define = { 'process.env.GATEPASS_REVISION': JSON.stringify(target.digest.slice(0, 11)) };
+    await build({ ...serverBundleOptions(target.output), define });
+  });
+}
+
+/** @returns {Promise<void>} */
+export function buildConsole() {
+  const target = {
+    title: 'Building the console',
+    name: 'console',
+    digest: digestOf(CONSOLE_SOURCES),
+    output: '.next/BUILD_ID',
+  };
+  return buildStep(target, () =>
+    run(process.execPath, ['node_modules/next/dist/bin/next', 'build'], {
+      NODE_ENV: 'production',
+      NEXT_TELEMETRY_DISABLED: '1',
+    }),
+  );
+}

@@ -1,0 +1,18 @@
+#!/usr/bin/env node
+// Plain JavaScript with no dependencies: in a fresh checkout this runs before anything is installed.
+import { existsSync } from 'node:fs';
+import { fileURLToPath } from 'node:url';
+
+const [major = 0, minor = 0] = process.versions.node.split('.').map(Number);
+if (major < 20 || (major === 20 && minor < 19)) {
+  console.error(`gatepass: Node ${process.versions.node} is too old. Install Node 20.19 or later.`);
+  process.exit(1);
+}
+
+// An installed package comes built, and leaves this folder out.
+const checkout = existsSync(new URL('checkout', import.meta.url)) ? await import('./checkout/build.mjs') : undefined;
+await checkout?.buildServer();
+
+/** @type {typeof import('./main')} */
+const { main } = await import(new URL('../dist/cli.js', import.meta.url).href);
+await main({ root: fileURLToPath(new URL('..', import.meta.url)), buildConsole: checkout?.buildConsole });

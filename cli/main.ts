@@ -1,0 +1,34 @@
+import { Command } from 'commander';
+import { OperatorError } from '@/platform/errors';
+import { RELEASE } from '@/platform/release';
+import type { Launch } from './launch';
+import { resetPassword } from './reset-password';
+import { serve } from './serve/serve';
+
+function program(launch: Launch): Command {
+  const gatepass = new Command('gatepass')
+    .description('Scoped, revocable access to Git repositories for machines.')
+    .version(RELEASE.version);
+  gatepass
+    .command('serve')
+    .description('start the server; its settings are environment variables, listed in docs/configuration.md')
+    .action(() => serve(launch));
+  gatepass
+    .command('reset-password')
+    .description('give a user a new password, unblock them and end their sessions')
+    .argument('<user>', 'the username, such as root')
+    .option('--password-stdin', 'read the password from standard input instead of making one up')
+    .action((username: string, options: { passwordStdin?: true }) => resetPassword(launch, username, options));
+  return gatepass;
+}
+
+export async function main(launch: Launch, args: string[] = process.argv.slice(2)): Promise<never> {
+  try {
+    await program(launch).parseAsync(args, { from: 'user' });
+  } catch (error) {
+    console.error(error instanceof OperatorError ? `gatepass: ${error.message}` : error);
+    process.exit(1);
+  }
+  // Next.js keeps timers and watchers that would hold the process open.
+  process.exit(0);
+}

@@ -1,0 +1,41 @@
+import type { IncomingMessage, Server, ServerResponse } from 'node:http';
+import { isIPv6 } from 'node:net';
+import { config } from '@/platform/config/config';
+import type { Launch } from '../launch';
+
+export type RequestHandler = (request: IncomingMessage, response: ServerResponse) => Promise<void>;
+
+function ownHostname(): string {
+  const { host } = config();
+  if (host === '0.0.0.0' || host === '::') return '127.0.0.1';
+  return isIPv6(host) ? `[${host}]` : host;
+}
+
+/**
+ * Next.js believes forwarded headers from anybody, and checks a server action's Origin against them.
+ * It gets none from the client. The public origin is vouched for, whatever Host a proxy sent.
+ */
+function replaceForwardedHeaders({ headers }: IncomingMessage): void {
+  for (const name of Object.keys(headers)) if (/^(x-)?forwarded/.test(name)) headers[name] = undefined;
+  if (headers.origin === config().url) headers['x-forwarded-host'] = new URL(config().url).host;
+}
+
+export async function startConsole({ root, dev = false }: Launch, httpServer: Server): Promise<RequestHandler> {
+  const { port, url } = config();
+  Object.assign(process.env, {
+    NODE_ENV: dev ? 'development' : 'production',
+    NEXT_TELEMETRY_DISABLED: '1',
+    NEXTAUTH_URL: url,
+    // Where Next.js sends requests to itself. Unset, it would go by the client's Host header.
+    __NEXT_PRIVATE_ORIGIN: `http://${ownHostname()}:${port}`,
+  });
+  process.chdir(root);
+  const { default: next } = await import('next');
+  const app = next({ dir: root, dev, hostname: ownHostname(), port, httpServer });
+  await app.prepare();
+  const handle = app.getRequestHandler();
+  return (request, response) => {
+    replaceForwardedHeaders(request);
+    return handle(request, response);
+  };
+}

@@ -1,0 +1,75 @@
+import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { getRequestListener } from '@hono/node-server';
+import { createGateway, isGatewayPath } from '@/gateway/app';
+import { stampClientAddress } from '@/platform/client-address';
+import { config } from '@/platform/config/config';
+import { log } from '@/platform/log';
+import type { Launch } from '../launch';
+import { startConsole, type RequestHandler } from './console';
+import { listen } from './listen';
+
+const HEADERS_TIMEOUT_MS = 30_000;
+const IDLE_TIMEOUT_MS = 5 * 60_000;
+const KEEP_ALIVE_MS = 65_000;
+const DRAIN_TIMEOUT_MS = 60_000;
+
+export interface HttpServer {
+  /** Takes no more connections, and waits for the requests in flight unless `force` fires. */
+  drain: (force: AbortSignal) => Promise<void>;
+}
+
+function gatewayHandler(): RequestHandler {
+  // Next.js shares this process, and needs the standard Request and Response left as they are.
+  const listener = getRequestListener(createGateway().fetch, { overrideGlobalObjects: false, hostname: 'localhost' });
+  return (request, response) => {
+    response.setHeader('Cache-Control', 'no-store');
+    response.setHeader('X-Content-Type-Options', 'nosniff');
+    response.setHeader('Content-Security-Policy', "default-src 'none'; frame-ancestors 'none'; sandbox");
+    return listener(request, response);
+  };
+}
+
+export async function startHttpServer(launch: Launch): Promise<HttpServer> {
+  // A large push may take hours, so there is a limit on silence but none on a request's total time.
+  const server = createServer({ requestTimeout: 0, headersTimeout: HEADERS_TIMEOUT_MS, keepAliveTimeout: KEEP_ALIVE_MS });
+  server.setTimeout(IDLE_TIMEOUT_MS);
+  const toGateway = gatewayHandler();
+  const toConsole = await startConsole(launch, server);
+  let inFlight = 0;
+
+  async function handle(request: IncomingMessage, response: ServerResponse): Promise<void> {
+    const started = performance.now();
+    const closed = new Promise((resolve) => response.once('close', resolve));
+    const address = stampClientAddress(request);
+    // The query is never logged: it may hold a token.
+    const [path = '/'] = (request.url ?? '').split('?', 1);
+    if (!server.listening) response.setHeader('Connection', 'close');
+    if (config().url.startsWith('https:')) response.setHeader('Strict-Transport-Security', 'max-age=31536000');
+    try {
+      await (isGatewayPath(path) ? toGateway : toConsole)(request, response);
+    } catch (error) {
+      log().error({ err: error }, 'request failed');
+      response.destroy();
+    }
+    await closed;
+    const routine = /^\/(_next\/|-\/(readiness|liveness))/.test(path);
+    const entry = { method: request.method, path, status: response.statusCode, address };
+    log()[routine ? 'debug' : 'info']({ ...entry, ms: Math.round(performance.now() - started) }, 'request');
+  }
+
+  server.on('request', (request, response) => {
+    inFlight++;
+    void handle(request, response).finally(() => inFlight--);
+  });
+  await listen(server);
+
+  return {
+    drain: async (force) => {
+      server.close();
+      const deadline = Date.now() + DRAIN_TIMEOUT_MS;
+      while (inFlight > 0 && !force.aborted && Date.now() < deadline) await sleep(25);
+      server.closeAllConnections();
+    },
+  };
+}

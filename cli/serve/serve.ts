@@ -1,0 +1,53 @@
+import { initialiseInstance, type Initialisation } from '@/core/instance/initialise';
+import { config } from '@/platform/config/config';
+import { claimDataFolder } from '@/platform/data-folder';
+import { OperatorError } from '@/platform/errors';
+import { requireGit } from '@/platform/git/run';
+import { openDatabase } from '../database';
+import type { Launch } from '../launch';
+import { startHttpServer } from './http-server';
+import { requireFreePort } from './listen';
+import { watchStopSignals } from './stop-signals';
+
+function holdDataFolder(dataDir: string): void {
+  const claim = claimDataFolder(dataDir);
+  if (claim.claimed) return;
+  throw new OperatorError(
+    `The data folder ${dataDir} is in use by another Gatepass (process ${claim.holderPid}). ` +
+      'Stop that one, or set GATEPASS_DATA_DIR to another folder.',
+  );
+}
+
+function announceRoot({ firstStart, generatedPassword }: Initialisation): void {
+  if (generatedPassword) {
+    console.log(`\n  Sign in as root. This password is shown only once.\n  Password: ${generatedPassword}\n`);
+  } else if (firstStart) {
+    console.log('\n  Sign in as root, with the password in GATEPASS_ROOT_PASSWORD.\n');
+  }
+}
+
+export async function serve(launch: Launch): Promise<void> {
+  const { dataDir, databaseUrl, url } = config();
+  await requireFreePort();
+  holdDataFolder(dataDir);
+  await requireGit();
+  await launch.buildConsole?.();
+
+  const stop = watchStopSignals();
+  console.log(databaseUrl ? 'Connecting to the database...' : `Starting PostgreSQL in ${dataDir}...`);
+  const database = await openDatabase(launch, databaseUrl);
+  try {
+    // Printed at once, so that a failure further on cannot lose the password.
+    announceRoot(await initialiseInstance());
+    const server = await startHttpServer(launch);
+    console.log(`Gatepass is ready at ${url}`);
+
+    const databaseLost = await Promise.race([stop.requested.then(() => false), database.ended.then(() => true)]);
+    console.log('Stopping: finishing the requests in flight...');
+    await server.drain(stop.force);
+    if (databaseLost) throw new OperatorError(`The embedded PostgreSQL ended. See ${dataDir}/postgres/server.log, then start again.`);
+  } finally {
+    await database.close();
+  }
+  console.log('Stopped.');
+}

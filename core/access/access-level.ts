@@ -1,0 +1,28 @@
+import { db, type Namespace, type Prisma, type Transaction } from '@/platform/database/client';
+import { notExpired } from '../input/expiry';
+import type { UserIdentity } from './caller';
+import { NO_ACCESS, ROLES } from './roles';
+
+/** The user's highest role on a group or project, direct or inherited. Administrators count as Owners. */
+export async function accessLevelOf(
+  user: UserIdentity,
+  namespace: Pick<Namespace, 'id' | 'ancestorIds'>,
+  client: Transaction = db(),
+): Promise<number> {
+  if (user.isAdmin) return ROLES.owner;
+  const { _max: highest } = await client.member.aggregate({
+    where: { userId: user.id, namespaceId: { in: [namespace.id, ...namespace.ancestorIds] }, ...notExpired() },
+    _max: { accessLevel: true },
+  });
+  return highest.accessLevel ?? NO_ACCESS;
+}
+
+/** A filter for the groups and projects on which the user is a member with at least the given level. */
+export async function whereMember(user: UserIdentity, accessLevel: number): Promise<Prisma.NamespaceWhereInput> {
+  const memberships = await db().member.findMany({
+    where: { userId: user.id, accessLevel: { gte: accessLevel }, ...notExpired() },
+    select: { namespaceId: true },
+  });
+  const ids = memberships.map((membership) => membership.namespaceId);
+  return { OR: [{ id: { in: ids } }, { ancestorIds: { hasSome: ids } }] };
+}

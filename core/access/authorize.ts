@@ -1,0 +1,55 @@
+import type { Namespace } from '@/platform/database/client';
+import { CoreError } from '../errors';
+import { findNamespace } from '../namespaces/find';
+import type { NamespaceRef } from '../namespaces/ref';
+import { accessLevelOf } from './access-level';
+import { userOf, type Caller, type UserCaller, type UserIdentity } from './caller';
+import { decide, type Decision } from './decide';
+import type { InstanceAction, NamespaceAction } from './policy';
+import { NO_ACCESS } from './roles';
+
+export interface Grant {
+  namespace: Namespace;
+  accessLevel: number;
+}
+
+export interface UserGrant extends Grant {
+  user: UserIdentity;
+}
+
+function enforce(decision: Decision): void {
+  if (!decision.granted) throw new CoreError({ type: 'denied', denial: decision.denial });
+}
+
+function assertUser(caller: Caller): asserts caller is UserCaller {
+  if (!userOf(caller)) throw new CoreError({ type: 'denied', denial: { reason: 'deploy-token-not-accepted' } });
+}
+
+/** Loads what the decision needs, afresh, and throws its denial. */
+export async function authorize(caller: Caller, action: NamespaceAction, ref: NamespaceRef): Promise<Grant> {
+  const user = userOf(caller);
+  const identified = user !== undefined || caller.kind === 'deploy-token';
+  const namespace = identified ? await findNamespace(ref) : undefined;
+  const accessLevel = namespace && user ? await accessLevelOf(user, namespace) : NO_ACCESS;
+  enforce(decide(caller, action, { kind: ref.kind, found: namespace, accessLevel }));
+  if (!namespace) throw new Error(`${action} was granted on nothing`);
+  return { namespace, accessLevel };
+}
+
+/** `authorize` for the actions that only people take. */
+export async function authorizeUser(caller: Caller, action: NamespaceAction, ref: NamespaceRef): Promise<UserGrant> {
+  const grant = await authorize(caller, action, ref);
+  assertUser(caller);
+  return { ...grant, user: caller.user };
+}
+
+export function authorizeOnInstance(caller: Caller, action: InstanceAction): UserCaller {
+  enforce(decide(caller, action, 'instance'));
+  assertUser(caller);
+  return caller;
+}
+
+/** Whether a caller who holds a grant may also take another action there. For choosing what to show. */
+export function alsoMay(caller: Caller, action: NamespaceAction, { namespace, accessLevel }: Grant): boolean {
+  return decide(caller, action, { kind: namespace.kind, found: namespace, accessLevel }).granted;
+}

@@ -1,0 +1,84 @@
+import { hasExpired } from '../input/expiry';
+import { userOf, type Caller, type TokenIdentity } from './caller';
+import type { Denial } from './denial';
+import { isNamespaceAction, POLICY, type Action, type CredentialRule } from './policy';
+import { NO_ACCESS, ROLES } from './roles';
+
+export interface NamespaceResource {
+  kind: 'group' | 'project';
+  /** Absent when there is no such group or project. */
+  found: { id: number; ancestorIds: readonly number[] } | undefined;
+  /** The calling user's highest role there. */
+  accessLevel: number;
+}
+
+export type Resource = 'instance' | NamespaceResource;
+
+export type Decision = { granted: true } | { granted: false; denial: Denial };
+
+type Identified = Exclude<Caller, { kind: 'anonymous' | 'unrecognised' }>;
+
+const GRANTED: Decision = { granted: true };
+
+function deny(denial: Denial): Decision {
+  return { granted: false, denial };
+}
+
+function tokenDenial({ revokedAt, expiresAt }: TokenIdentity, now: Date): Denial | undefined {
+  if (revokedAt) return { reason: 'revoked', since: revokedAt };
+  if (expiresAt && hasExpired(expiresAt, now)) return { reason: 'expired', since: expiresAt };
+  return undefined;
+}
+
+function credentialDenial(caller: Identified, rule: CredentialRule, now: Date): Denial | undefined {
+  if (caller.kind === 'deploy-token' && !rule.deploy) return { reason: 'deploy-token-not-accepted' };
+  const denial = caller.kind === 'session' ? undefined : tokenDenial(caller.token, now);
+  return denial ?? (userOf(caller)?.blockedAt ? { reason: 'user-blocked' } : undefined);
+}
+
+function scopeDenial(caller: Identified, rule: CredentialRule): Denial | undefined {
+  if (caller.kind === 'session') return undefined;
+  const accepted: readonly string[] = caller.kind === 'deploy-token' ? (rule.deploy ?? []) : rule.personal;
+  if (accepted.some((scope) => caller.token.scopes.includes(scope))) return undefined;
+  if (accepted[0]) return { reason: 'missing-scope', scope: accepted[0] };
+  return { reason: caller.kind === 'deploy-token' ? 'read-only-credential' : 'session-required' };
+}
+
+function reaches(caller: Identified, { found, accessLevel }: NamespaceResource): boolean {
+  if (!found) return false;
+  if (caller.kind !== 'deploy-token') return accessLevel > NO_ACCESS;
+  return caller.holderId !== null && (caller.holderId === found.id || found.ancestorIds.includes(caller.holderId));
+}
+
+function decideOnInstance(caller: Identified, action: Action): Decision {
+  const rule = POLICY[action];
+  const denial = scopeDenial(caller, rule);
+  if (denial) return deny(denial);
+  return !rule.adminOnly || userOf(caller)?.isAdmin ? GRANTED : deny({ reason: 'admin-required' });
+}
+
+function decideOnNamespace(caller: Identified, action: Action, resource: NamespaceResource): Decision {
+  const rule = POLICY[action];
+  const role = rule[resource.kind];
+  if (!role || !reaches(caller, resource)) return deny({ reason: 'not-found', kind: resource.kind });
+  const denial = scopeDenial(caller, rule);
+  if (denial) return deny(denial);
+  return caller.kind === 'deploy-token' || resource.accessLevel >= ROLES[role]
+    ? GRANTED
+    : deny({ reason: 'role-too-low', role });
+}
+
+/**
+ * The one access decision. It looks at the credential, then its reach, then its scope, then the role,
+ * so that a refusal never tells more than the caller has proved a right to know.
+ */
+export function decide(caller: Caller, action: Action, resource: Resource, now: Date = new Date()): Decision {
+  if (caller.kind === 'anonymous') return deny({ reason: 'no-credential' });
+  if (caller.kind === 'unrecognised') return deny({ reason: 'bad-credential' });
+  const denial = credentialDenial(caller, POLICY[action], now);
+  if (denial) return deny(denial);
+  if (isNamespaceAction(action) === (resource === 'instance')) {
+    throw new TypeError(`${action} does not apply to this kind of resource`);
+  }
+  return resource === 'instance' ? decideOnInstance(caller, action) : decideOnNamespace(caller, action, resource);
+}

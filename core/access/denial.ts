@@ -1,0 +1,15 @@
+import type { RoleName } from './roles';
+
+export type Denial =
+  | { reason: 'no-credential' }
+  | { reason: 'bad-credential' }
+  | { reason: 'expired'; since: Date }
+  | { reason: 'revoked'; since: Date }
+  | { reason: 'user-blocked' }
+  | { reason: 'deploy-token-not-accepted' }
+  | { reason: 'not-found'; kind: 'group' | 'project' }
+  | { reason: 'missing-scope'; scope: string }
+  | { reason: 'read-only-credential' }
+  | { reason: 'session-required' }
+  | { reason: 'role-too-low'; role: RoleName }
+  | { reason: 'admin-required' };

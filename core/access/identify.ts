@@ -1,0 +1,60 @@
+import { config } from '@/platform/config/config';
+import { db } from '@/platform/database/client';
+import { countAttempt } from '@/platform/rate-limit';
+import { CoreError } from '../errors';
+import { hashSecret, isDeploySecret } from '../tokens/secret';
+import { usernameMatches, usernameOf } from '../tokens/username';
+import { ANONYMOUS, type Caller } from './caller';
+
+export interface TokenCredential {
+  secret: string;
+  /** Given by protocols on which a deploy token's username must match. */
+  username?: string;
+}
+
+export interface Origin {
+  /** Failures are counted per service and address. */
+  service: string;
+  address: string;
+}
+
+const USER_IDENTITY = { id: true, username: true, name: true, isAdmin: true, blockedAt: true } as const;
+const TOKEN_IDENTITY = { id: true, scopes: true, expiresAt: true, revokedAt: true } as const;
+
+async function findCaller({ secret, username }: TokenCredential): Promise<Caller | undefined> {
+  const where = { secretHash: hashSecret(secret) };
+  if (isDeploySecret(secret)) {
+    const token = await db().deployToken.findUnique({
+      where,
+      select: { ...TOKEN_IDENTITY, holderId: true, username: true },
+    });
+    if (!token || (username !== undefined && !usernameMatches(username, usernameOf(token)))) return undefined;
+    return { kind: 'deploy-token', token, holderId: token.holderId };
+  }
+  const token = await db().personalToken.findUnique({
+    where,
+    select: { ...TOKEN_IDENTITY, user: { select: USER_IDENTITY } },
+  });
+  return token ? { kind: 'personal-token', token, user: token.user } : undefined;
+}
+
+/** The limit is consulted only after a secret has proved wrong, so it can never lock out a valid token. */
+export async function identifyToken(credential: TokenCredential | undefined, origin: Origin): Promise<Caller> {
+  const secret = credential?.secret.trim();
+  if (!secret) return ANONYMOUS;
+  const caller = await findCaller({ ...credential, secret });
+  if (caller) return caller;
+  const limit = { name: 'token-failures', attempts: config().authFailureLimit, windowSeconds: 60 };
+  const retryAfterSeconds = await countAttempt(limit, `${origin.service} ${origin.address}`);
+  if (retryAfterSeconds) throw new CoreError({ type: 'throttled', retryAfterSeconds });
+  return { kind: 'unrecognised' };
+}
+
+export async function identifySession(sessionId: string | undefined): Promise<Caller> {
+  if (!sessionId) return ANONYMOUS;
+  const session = await db().session.findUnique({
+    where: { id: sessionId, expiresAt: { gt: new Date() }, user: { blockedAt: null } },
+    select: { user: { select: USER_IDENTITY } },
+  });
+  return session ? { kind: 'session', user: session.user, sessionId } : ANONYMOUS;
+}

@@ -1,0 +1,74 @@
+import type { RoleName } from './roles';
+import { PERSONAL_SCOPES, type DeployScope, type PersonalScope } from './scopes';
+
+export interface CredentialRule {
+  /** A personal access token needs one of these; a refusal names the first. None: signed-in users only. */
+  personal: readonly PersonalScope[];
+  /**
+   * A deploy token needs one of these. None: it is recognised, then told that it may not.
+   * Absent: it is not a credential here at all.
+   */
+  deploy?: readonly DeployScope[];
+}
+
+export interface InstanceRule extends CredentialRule {
+  adminOnly?: true;
+}
+
+export interface NamespaceRule extends CredentialRule {
+  /** The lowest role that may. A kind that is left out has no such action. */
+  project?: RoleName;
+  group?: RoleName;
+}
+
+const READ = ['read_api', 'api'] as const;
+const WRITE = ['api'] as const;
+
+const INSTANCE_POLICY = {
+  'instance:read': { personal: READ },
+  'user:read': { personal: READ },
+  'user:manage': { personal: WRITE, adminOnly: true },
+  'user:change-password': { personal: [] },
+  'namespace:list': { personal: READ },
+  'namespace:create': { personal: WRITE },
+  'personal-token:read': { personal: READ },
+  'personal-token:create': { personal: [] },
+  'personal-token:revoke': { personal: WRITE },
+  'personal-token:self': { personal: PERSONAL_SCOPES },
+  'deploy-token:read-all': { personal: READ, adminOnly: true },
+  'deploy-token:manage-all': { personal: WRITE, adminOnly: true },
+} as const satisfies Record<string, InstanceRule>;
+
+const NAMESPACE_POLICY = {
+  'namespace:read': { personal: READ, project: 'guest', group: 'guest' },
+  'namespace:update': { personal: WRITE, project: 'maintainer', group: 'owner' },
+  'namespace:delete': { personal: WRITE, project: 'owner', group: 'owner' },
+  'group:add-subgroup': { personal: WRITE, group: 'maintainer' },
+  'group:add-project': { personal: WRITE, group: 'developer' },
+  'member:read': { personal: READ, project: 'guest', group: 'guest' },
+  'member:manage': { personal: WRITE, project: 'maintainer', group: 'owner' },
+  'member:leave': { personal: WRITE, project: 'guest', group: 'guest' },
+  'deploy-token:read': { personal: READ, project: 'maintainer', group: 'maintainer' },
+  'deploy-token:create': { personal: WRITE, project: 'maintainer', group: 'owner' },
+  'deploy-token:revoke': { personal: WRITE, project: 'maintainer', group: 'owner' },
+  'repository:browse': { personal: READ, project: 'reporter' },
+  'repository:fetch': {
+    personal: ['read_repository', 'write_repository', 'api'],
+    deploy: ['read_repository'],
+    project: 'reporter',
+  },
+  'repository:push': { personal: ['write_repository', 'api'], deploy: [], project: 'developer' },
+} as const satisfies Record<string, NamespaceRule>;
+
+export type InstanceAction = keyof typeof INSTANCE_POLICY;
+export type NamespaceAction = keyof typeof NAMESPACE_POLICY;
+export type Action = InstanceAction | NamespaceAction;
+
+export const POLICY: Readonly<Record<Action, InstanceRule & NamespaceRule>> = {
+  ...INSTANCE_POLICY,
+  ...NAMESPACE_POLICY,
+};
+
+export function isNamespaceAction(action: Action): action is NamespaceAction {
+  return action in NAMESPACE_POLICY;
+}

@@ -1,0 +1,32 @@
+import type { Namespace, Prisma, Transaction } from '@/platform/database/client';
+import type { UserIdentity } from '../access/caller';
+
+type Change = 'created' | 'updated' | 'deleted';
+
+export interface AuditEntry {
+  event:
+    | `deploy_token_${'created' | 'revoked' | 'deleted'}`
+    | `personal_token_${'created' | 'revoked'}`
+    | `${'group' | 'project' | 'member'}_${Change}`
+    | `user_${'created' | 'blocked' | 'unblocked' | 'password_changed'}`;
+  /** Null for the operator, who acts without an account. */
+  author: UserIdentity | null;
+  namespace?: Pick<Namespace, 'id' | 'fullPath'> | null;
+  targetId: number;
+  details?: Prisma.InputJsonObject;
+}
+
+/** Takes the transaction of the change itself, so that neither exists without the other. */
+export async function recordAudit(transaction: Transaction, entries: AuditEntry | AuditEntry[]): Promise<void> {
+  await transaction.auditEvent.createMany({
+    data: [entries].flat().map(({ event, author, namespace, targetId, details = {} }) => ({
+      event,
+      authorId: author?.id,
+      authorName: author?.username,
+      namespaceId: namespace?.id,
+      namespacePath: namespace?.fullPath,
+      targetId,
+      details,
+    })),
+  });
+}

@@ -1,0 +1,50 @@
+import { z } from 'zod';
+import { problem } from './problems';
+
+export const DAY_MS = 24 * 60 * 60 * 1000;
+
+const ISO_8601 = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d(?:\.\d+)?)? ??(Z|UTC|[+ -]\d\d(?::?\d\d)?)?)?$/i;
+
+function offsetOf(zone: string | undefined): string {
+  const digits = zone?.replace(/\D/g, '');
+  if (!digits) return 'Z';
+  // A plus sign in a query string arrives as a space.
+  return `${zone?.startsWith('-') ? '-' : '+'}${digits.slice(0, 2)}:${digits.slice(2) || '00'}`;
+}
+
+/** A date means 00:00 UTC at its start, and a time without an offset is UTC. No local time zone plays a part. */
+export function parseExpiry(text: string): Date | undefined {
+  const [, date, time = '00:00', seconds = ':00', zone] = ISO_8601.exec(text.trim()) ?? [];
+  // `Date` alone would turn 30 February into March.
+  if (!z.iso.date().safeParse(date).success) return undefined;
+  const instant = new Date(`${date}T${time}${seconds}${offsetOf(zone)}`);
+  const year = instant.getUTCFullYear();
+  return year >= 1970 && year <= 9999 ? instant : undefined;
+}
+
+export function isoDate(instant: Date): string {
+  return instant.toISOString().slice(0, 10);
+}
+
+export function hasExpired(expiresAt: Date | null, now: Date = new Date()): boolean {
+  return expiresAt !== null && expiresAt <= now;
+}
+
+/** A Prisma filter for rows whose `expiresAt` has not come. */
+export function notExpired(): { OR: [{ expiresAt: null }, { expiresAt: { gt: Date } }] } {
+  return { OR: [{ expiresAt: null }, { expiresAt: { gt: new Date() } }] };
+}
+
+/** Blank means never. */
+export const expiryField = z
+  .string()
+  .trim()
+  .nullish()
+  .transform((text, context): Date | null => {
+    if (!text) return null;
+    const instant = parseExpiry(text);
+    if (!instant) context.addIssue({ code: 'custom', message: problem('dateInvalid').error });
+    return instant ?? z.NEVER;
+  });
+
+export const futureExpiryField = expiryField.refine((instant) => !hasExpired(instant), problem('dateNotFuture'));

@@ -1,0 +1,41 @@
+import { z } from 'zod';
+import { problem } from './problems';
+
+export const MAX_NAME_LENGTH = 255;
+const MAX_DESCRIPTION_LENGTH = 2000;
+const MAX_ID = 2_147_483_647;
+
+// Halves of surrogate pairs, like NUL, cannot be stored. Direction overrides make one name look like another,
+// and U+FFFD is what is left of text in the wrong encoding.
+const UNPRINTABLE = /[\p{Cc}\p{Cs}\u202A-\u202E\u2066-\u2069\uFFFD]/u;
+
+export function isPrintable(text: string): boolean {
+  return !UNPRINTABLE.test(text);
+}
+
+/** Whether a value can be the id of a row. */
+export function isId(value: unknown): value is number {
+  return typeof value === 'number' && Number.isInteger(value) && value > 0 && value <= MAX_ID;
+}
+
+export const nameField = z
+  .string(problem('required'))
+  .trim()
+  .normalize('NFC')
+  .min(1, problem('required'))
+  .max(MAX_NAME_LENGTH, problem('tooLong'))
+  .refine(isPrintable, problem('controlCharacters'));
+
+export const descriptionField = z
+  .string()
+  .trim()
+  .max(MAX_DESCRIPTION_LENGTH, problem('descriptionTooLong'))
+  .refine((text) => isPrintable(text.replace(/[\t\r\n]/g, '')), problem('controlCharacters'));
+
+/** At least one scope, without repeats and in the order of `known`. */
+export function scopesField<Scope extends string>(known: readonly Scope[]): z.ZodType<Scope[], Scope[]> {
+  return z
+    .array(z.enum(known), problem('scopesRequired'))
+    .min(1, problem('scopesRequired'))
+    .transform((chosen) => known.filter((scope) => chosen.includes(scope)));
+}

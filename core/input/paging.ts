@@ -1,0 +1,58 @@
+import { z } from 'zod';
+import { isPrintable, MAX_NAME_LENGTH } from './fields';
+import { problem } from './problems';
+import { validate } from './validate';
+
+export const DEFAULT_PER_PAGE = 20;
+export const MAX_PER_PAGE = 100;
+const MAX_PAGE = 10_000_000;
+
+export interface PageRequest {
+  page?: number;
+  perPage?: number;
+}
+
+export interface Page<Item> {
+  items: Item[];
+  page: number;
+  perPage: number;
+  total: number;
+}
+
+const pageRequestSchema = z.object({
+  page: z.int().min(1).max(MAX_PAGE).default(1),
+  perPage: z.int().min(1).default(DEFAULT_PER_PAGE),
+});
+
+export async function paginate<Item>(
+  request: PageRequest,
+  count: () => Promise<number>,
+  find: (window: { skip: number; take: number }) => Promise<Item[]>,
+): Promise<Page<Item>> {
+  const { page, perPage: wanted } = validate(pageRequestSchema, request);
+  const perPage = Math.min(wanted, MAX_PER_PAGE);
+  const [total, items] = await Promise.all([count(), find({ skip: (page - 1) * perPage, take: perPage })]);
+  return { items, page, perPage, total };
+}
+
+export function mapPage<From, To>(page: Page<From>, map: (item: From) => To): Page<To> {
+  return { ...page, items: page.items.map(map) };
+}
+
+export function pageCount({ total, perPage }: Pick<Page<unknown>, 'total' | 'perPage'>): number {
+  return Math.max(1, Math.ceil(total / perPage));
+}
+
+const searchSchema = z.object({
+  search: z
+    .string()
+    .trim()
+    .normalize('NFC')
+    .max(MAX_NAME_LENGTH, problem('tooLong'))
+    .refine(isPrintable, problem('controlCharacters')),
+});
+
+/** A Prisma filter for text that contains what the user typed, wildcards included as plain characters. */
+export function containing(search: string): { contains: string; mode: 'insensitive' } {
+  return { contains: validate(searchSchema, { search }).search.replace(/[\\%_]/g, '\\$&'), mode: 'insensitive' };
+}

@@ -1,0 +1,39 @@
+/** Everything that can be wrong with a field. Schemas use these as their messages. */
+export const PROBLEMS = [
+  'invalid',
+  'required',
+  'tooLong',
+  'descriptionTooLong',
+  'controlCharacters',
+  'taken',
+  'dateInvalid',
+  'dateNotFuture',
+  'scopesRequired',
+  'tokenUsernameFormat',
+  'pathFormat',
+  'pathEnding',
+  'pathReserved',
+  'fullPathTooLong',
+  'tooDeep',
+  'groupRequired',
+  'emailFormat',
+  'passwordLength',
+  'passwordWrong',
+  'passwordMismatch',
+] as const;
+
+export type Problem = (typeof PROBLEMS)[number];
+
+export interface FieldProblem {
+  field: string;
+  problem: Problem;
+}
+
+/** Types a schema's message. */
+export function problem(code: Problem): { error: Problem } {
+  return { error: code };
+}
+
+export function asProblem(message: string | undefined): Problem {
+  return PROBLEMS.find((code) => code === message) ?? 'invalid';
+}

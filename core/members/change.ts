@@ -1,0 +1,115 @@
+import type { Member, Namespace, Transaction, User } from '@/platform/database/client';
+import { authorizeUser, type UserGrant } from '../access/authorize';
+import { userOf, type Caller } from '../access/caller';
+import { ROLES } from '../access/roles';
+import { recordAudit } from '../audit/record';
+import { CoreError } from '../errors';
+import { notExpired } from '../input/expiry';
+import { isId } from '../input/fields';
+import { validate } from '../input/validate';
+import type { NamespaceRef } from '../namespaces/ref';
+import { withTreeLock } from '../namespaces/tree-lock';
+import { findUserByUsername, loadUser } from '../users/find';
+import { membershipSchema, type MembershipInput } from './schema';
+import { memberView, type MemberView } from './view';
+
+function requireWithinOwnRole(grant: UserGrant, accessLevel: number): void {
+  if (accessLevel > grant.accessLevel) throw new CoreError({ type: 'rule', rule: 'role-above-own' });
+}
+
+/** An Owner whose membership expires does not count: the group would be left without one later. */
+async function requireAnOwner(transaction: Transaction, namespace: Namespace): Promise<void> {
+  if (namespace.parentId !== null) return;
+  const where = { namespaceId: namespace.id, accessLevel: ROLES.owner, expiresAt: null };
+  if ((await transaction.member.count({ where })) === 0) throw new CoreError({ type: 'rule', rule: 'last-owner' });
+}
+
+/** The direct membership that the caller is about to change, which must not outrank them. */
+async function loadChangeable(
+  transaction: Transaction,
+  grant: UserGrant,
+  userId: number,
+): Promise<Member & { user: User }> {
+  const where = { namespaceId: grant.namespace.id, userId, ...notExpired() };
+  const member = isId(userId) ? await transaction.member.findFirst({ where, include: { user: true } }) : null;
+  if (!member) throw new CoreError({ type: 'missing', what: 'member' });
+  requireWithinOwnRole(grant, member.accessLevel);
+  return member;
+}
+
+function audit(
+  transaction: Transaction,
+  change: 'created' | 'updated' | 'deleted',
+  { user: author, namespace }: UserGrant,
+  { userId, accessLevel, expiresAt }: Member,
+): Promise<void> {
+  const details = { accessLevel, expiresAt: expiresAt?.toISOString() ?? null };
+  return recordAudit(transaction, { event: `member_${change}`, author, namespace, targetId: userId, details });
+}
+
+export async function addMember(
+  caller: Caller,
+  ref: NamespaceRef,
+  who: { userId: number } | { username: string },
+  input: MembershipInput,
+): Promise<MemberView> {
+  const grant = await authorizeUser(caller, 'member:manage', ref);
+  const fields = validate(membershipSchema, input);
+  requireWithinOwnRole(grant, fields.accessLevel);
+  const user = 'userId' in who ? await loadUser(who.userId) : await findUserByUsername(who.username);
+  if (!user) throw new CoreError({ type: 'missing', what: 'user' });
+
+  return withTreeLock(grant.namespace, async (transaction, namespace) => {
+    const key = { namespaceId: namespace.id, userId: user.id };
+    await transaction.member.deleteMany({ where: { ...key, expiresAt: { lte: new Date() } } });
+    if (await transaction.member.count({ where: key })) throw new CoreError({ type: 'rule', rule: 'already-member' });
+    const member = await transaction.member.create({ data: { ...key, ...fields } });
+    await audit(transaction, 'created', grant, member);
+    return memberView(member, user, namespace, grant.user);
+  });
+}
+
+export async function updateMember(
+  caller: Caller,
+  ref: NamespaceRef,
+  userId: number,
+  input: MembershipInput,
+): Promise<MemberView> {
+  const grant = await authorizeUser(caller, 'member:manage', ref);
+  const { accessLevel, expiresAt } = validate(membershipSchema, input);
+  requireWithinOwnRole(grant, accessLevel);
+
+  return withTreeLock(grant.namespace, async (transaction, namespace) => {
+    const { user } = await loadChangeable(transaction, grant, userId);
+    const member = await transaction.member.update({
+      where: { namespaceId_userId: { namespaceId: namespace.id, userId } },
+      data: { accessLevel, expiresAt: input.expiresAt === undefined ? undefined : expiresAt },
+    });
+    await requireAnOwner(transaction, namespace);
+    await audit(transaction, 'updated', grant, member);
+    return memberView(member, user, namespace, grant.user);
+  });
+}
+
+/**
+ * Anybody may remove themselves. Leaving a group also ends the user's memberships below it,
+ * as in GitLab, so that taking somebody off a group really takes them off.
+ */
+export async function removeMember(
+  caller: Caller,
+  ref: NamespaceRef,
+  userId: number,
+  { keepBelow = false }: { keepBelow?: boolean } = {},
+): Promise<void> {
+  const grant = await authorizeUser(caller, userOf(caller)?.id === userId ? 'member:leave' : 'member:manage', ref);
+
+  await withTreeLock(grant.namespace, async (transaction, namespace) => {
+    await loadChangeable(transaction, grant, userId);
+    const below = keepBelow ? [] : [{ ancestorIds: { has: namespace.id } }];
+    const where = { userId, namespace: { OR: [{ id: namespace.id }, ...below] } };
+    const ending = await transaction.member.findMany({ where, include: { namespace: true } });
+    await transaction.member.deleteMany({ where });
+    await requireAnOwner(transaction, namespace);
+    for (const member of ending) await audit(transaction, 'deleted', { ...grant, namespace: member.namespace }, member);
+  });
+}

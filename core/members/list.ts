@@ -1,0 +1,71 @@
+import { db, type Prisma } from '@/platform/database/client';
+import { authorizeUser, type UserGrant } from '../access/authorize';
+import type { Caller } from '../access/caller';
+import { CoreError } from '../errors';
+import { notExpired } from '../input/expiry';
+import { isId } from '../input/fields';
+import { paginate, type Page, type PageRequest } from '../input/paging';
+import type { NamespaceRef } from '../namespaces/ref';
+import { whereUserMatches } from '../users/find';
+import { memberView, type MemberView } from './view';
+
+export interface MemberQuery extends PageRequest {
+  /** Also the members of the groups above, each with their highest role. */
+  inherited?: boolean;
+  search?: string;
+}
+
+export interface ListedMember extends MemberView {
+  /** The role given right here, which an inherited one may outrank. */
+  direct: Pick<MemberView, 'accessLevel' | 'expiresAt'> | null;
+}
+
+function pageOfMembers(
+  { namespace, user: viewer }: UserGrant,
+  filter: Prisma.UserWhereInput,
+  query: MemberQuery,
+): Promise<Page<ListedMember>> {
+  const sources = query.inherited ? [...namespace.ancestorIds, namespace.id] : [namespace.id];
+  const current = { namespaceId: { in: sources }, ...notExpired() };
+  const where = { ...filter, memberships: { some: current } };
+  return paginate(
+    query,
+    () => db().user.count({ where }),
+    async (window) => {
+      const users = await db().user.findMany({
+        where,
+        orderBy: { id: 'asc' },
+        include: {
+          memberships: {
+            where: current,
+            include: { namespace: true },
+            orderBy: [{ accessLevel: 'desc' }, { namespaceId: 'desc' }],
+          },
+        },
+        ...window,
+      });
+      return users.flatMap((user) => {
+        const [highest] = user.memberships;
+        const own = user.memberships.find((membership) => membership.namespaceId === namespace.id);
+        const direct = own ? { accessLevel: own.accessLevel, expiresAt: own.expiresAt } : null;
+        return highest ? [{ ...memberView(highest, user, highest.namespace, viewer), direct }] : [];
+      });
+    },
+  );
+}
+
+export async function listMembers(caller: Caller, ref: NamespaceRef, query: MemberQuery): Promise<Page<ListedMember>> {
+  return pageOfMembers(await authorizeUser(caller, 'member:read', ref), whereUserMatches(query.search), query);
+}
+
+export async function getMember(
+  caller: Caller,
+  ref: NamespaceRef,
+  userId: number,
+  query: Pick<MemberQuery, 'inherited'>,
+): Promise<MemberView> {
+  const grant = await authorizeUser(caller, 'member:read', ref);
+  const member = isId(userId) ? (await pageOfMembers(grant, { id: userId }, query)).items[0] : undefined;
+  if (!member) throw new CoreError({ type: 'missing', what: 'member' });
+  return member;
+}

@@ -1,0 +1,17 @@
+import { z } from 'zod';
+import { ROLES } from '../access/roles';
+import { futureExpiryField } from '../input/expiry';
+import { nameField } from '../input/fields';
+
+export const membershipSchema = z.object({
+  accessLevel: z.literal(Object.values(ROLES)),
+  expiresAt: futureExpiryField,
+});
+
+export interface MembershipInput {
+  accessLevel: number;
+  /** Left out of a change, the expiry stays as it is. */
+  expiresAt?: string | null;
+}
+
+export const memberFormSchema = membershipSchema.extend({ username: nameField });

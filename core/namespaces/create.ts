@@ -1,0 +1,89 @@
+import { randomUUID } from 'node:crypto';
+import { db, type Namespace, type Prisma, type Transaction } from '@/platform/database/client';
+import { removeRepository } from '@/platform/git/repository';
+import { authorize, authorizeOnInstance } from '../access/authorize';
+import type { Caller, UserIdentity } from '../access/caller';
+import { ROLES } from '../access/roles';
+import { recordAudit } from '../audit/record';
+import { failureOf, invalid } from '../errors';
+import { validate } from '../input/validate';
+import { initialiseRepository } from '../repositories/initialise';
+import { MAX_SUBGROUP_DEPTH } from './paths';
+import { placeBelow, rethrowTakenPath } from './placement';
+import { newNamespaceSchema, type NewNamespaceInput } from './schema';
+import { withTreeLock } from './tree-lock';
+import { viewWithParent, type NamespaceWithParent } from './view';
+
+type Fields = Omit<Prisma.NamespaceUncheckedCreateInput, 'fullName' | 'fullPath' | 'pathKey'>;
+
+async function insert(
+  transaction: Transaction,
+  author: UserIdentity,
+  parent: Namespace | null,
+  fields: Fields,
+): Promise<Namespace> {
+  const placement = placeBelow(parent, fields);
+  const position = parent
+    ? { parentId: parent.id, ancestorIds: [...parent.ancestorIds, parent.id] }
+    : { ancestorIds: [], members: { create: { userId: author.id, accessLevel: ROLES.owner } } };
+  const namespace = await transaction.namespace
+    .create({ data: { ...fields, ...placement, ...position } })
+    .catch(rethrowTakenPath);
+  await transaction.formerPath.deleteMany({ where: { pathKey: placement.pathKey } });
+  await recordAudit(transaction, { event: `${namespace.kind}_created`, author, namespace, targetId: namespace.id });
+  return namespace;
+}
+
+function insertBelow(parent: Namespace, author: UserIdentity, fields: Fields): Promise<NamespaceWithParent> {
+  return withTreeLock(parent, async (transaction, current) =>
+    viewWithParent(await insert(transaction, author, current, fields), current),
+  );
+}
+
+function insertTopLevel(author: UserIdentity, fields: Fields): Promise<Namespace> {
+  return db().$transaction((transaction) => insert(transaction, author, null, fields));
+}
+
+/** Whoever creates a top-level group becomes its Owner. A subgroup inherits its members. */
+export async function createGroup(caller: Caller, input: NewNamespaceInput): Promise<NamespaceWithParent> {
+  const { user } = authorizeOnInstance(caller, 'namespace:create');
+  const { name, path, description, parentId } = validate(newNamespaceSchema, input);
+  const fields = { kind: 'group', name, path, description } as const;
+  if (parentId == null) return viewWithParent(await insertTopLevel(user, fields), null);
+
+  const { namespace: parent } = await authorize(caller, 'group:add-subgroup', { kind: 'group', id: parentId });
+  if (parent.ancestorIds.length >= MAX_SUBGROUP_DEPTH) throw invalid('parentId', 'tooDeep');
+  return insertBelow(parent, user, fields);
+}
+
+/** Stands in for GitLab's personal namespace: a group named after the user, made on first use. */
+async function personalGroupId(user: UserIdentity): Promise<number> {
+  const find = (): Promise<Namespace | null> => db().namespace.findUnique({ where: { personalOwnerId: user.id } });
+  const fields = { kind: 'group', name: user.name, path: user.username, personalOwnerId: user.id } as const;
+  try {
+    return ((await find()) ?? (await insertTopLevel(user, fields))).id;
+  } catch (error) {
+    if (failureOf(error)?.type !== 'invalid') throw error;
+    // The path is taken: by this user's own parallel request, or by somebody else's group.
+    const group = await find();
+    if (!group) throw invalid('parentId', 'groupRequired');
+    return group.id;
+  }
+}
+
+export async function createProject(caller: Caller, input: NewNamespaceInput): Promise<NamespaceWithParent> {
+  const { user } = authorizeOnInstance(caller, 'namespace:create');
+  const { parentId, withReadme = false, ...fields } = validate(newNamespaceSchema, input);
+  const group = { kind: 'group', id: parentId ?? (await personalGroupId(user)) } as const;
+  const { namespace: parent } = await authorize(caller, 'group:add-project', group);
+
+  // The repository comes first, so that a project is never visible without one.
+  const storageKey = randomUUID();
+  try {
+    const defaultBranch = await initialiseRepository(storageKey, withReadme ? { ...fields, author: user } : undefined);
+    return await insertBelow(parent, user, { ...fields, kind: 'project', storageKey, defaultBranch });
+  } catch (error) {
+    await removeRepository(storageKey);
+    throw error;
+  }
+}

@@ -1,0 +1,40 @@
+import { removeRepository } from '@/platform/git/repository';
+import { log } from '@/platform/log';
+import { authorizeUser } from '../access/authorize';
+import type { Caller } from '../access/caller';
+import { recordAudit } from '../audit/record';
+import { revokeMatching } from '../tokens/revoke';
+import type { NamespaceRef } from './ref';
+import { withTreeLock } from './tree-lock';
+
+/** Deletes a project, or a group with everything below it. Their tokens are revoked, and kept for auditing. */
+export async function deleteNamespace(caller: Caller, ref: NamespaceRef): Promise<void> {
+  const grant = await authorizeUser(caller, 'namespace:delete', ref);
+
+  const projects = await withTreeLock(grant.namespace, async (transaction, namespace) => {
+    const subtree = { OR: [{ id: namespace.id }, { ancestorIds: { has: namespace.id } }] };
+    const doomed = await transaction.namespace.findMany({
+      where: { ...subtree, kind: 'project' },
+      select: { storageKey: true },
+    });
+    await revokeMatching(transaction, { holder: subtree }, grant.user);
+    await transaction.deployToken.updateMany({
+      where: { holder: subtree, deletedAt: null },
+      data: { deletedAt: new Date() },
+    });
+    await transaction.namespace.delete({ where: { id: namespace.id } });
+    await recordAudit(transaction, {
+      event: `${namespace.kind}_deleted`,
+      author: grant.user,
+      namespace,
+      targetId: namespace.id,
+    });
+    return doomed;
+  });
+
+  for (const { storageKey } of projects) {
+    await removeRepository(storageKey).catch((error: unknown) =>
+      log().error({ err: error, storageKey }, 'could not remove the repository of a deleted project'),
+    );
+  }
+}

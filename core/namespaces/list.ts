@@ -1,0 +1,66 @@
+import { db, type Prisma } from '@/platform/database/client';
+import { whereMember } from '../access/access-level';
+import { authorize, authorizeOnInstance } from '../access/authorize';
+import type { Caller } from '../access/caller';
+import { POLICY, type NamespaceAction } from '../access/policy';
+import { ROLES } from '../access/roles';
+import { containing, mapPage, paginate, type Page, type PageRequest } from '../input/paging';
+import type { NamespaceKind, NamespaceRef } from './ref';
+import { viewWithParent, type NamespaceWithParent } from './view';
+
+export interface NamespaceQuery extends PageRequest {
+  kind?: NamespaceKind;
+  search?: string;
+  /** Only those where the caller is a member with at least this level, administrator or not. */
+  minAccessLevel?: number;
+  topLevelOnly?: boolean;
+  order?: 'path' | 'newest';
+}
+
+async function pageOfNamespaces(
+  filter: Prisma.NamespaceWhereInput,
+  query: NamespaceQuery,
+): Promise<Page<NamespaceWithParent>> {
+  const text = query.search ? containing(query.search) : undefined;
+  const where = {
+    AND: [filter, text ? { OR: [{ name: text }, { fullPath: text }] } : {}],
+    kind: query.kind,
+    parentId: query.topLevelOnly ? null : undefined,
+  };
+  const orderBy = query.order === 'newest' ? ({ id: 'desc' } as const) : ({ pathKey: 'asc' } as const);
+  const page = await paginate(
+    query,
+    () => db().namespace.count({ where }),
+    (window) => db().namespace.findMany({ where, orderBy, include: { parent: true }, ...window }),
+  );
+  return mapPage(page, (namespace) => viewWithParent(namespace, namespace.parent));
+}
+
+/** The groups and projects that the caller can see. */
+export async function listNamespaces(caller: Caller, query: NamespaceQuery): Promise<Page<NamespaceWithParent>> {
+  const { user } = authorizeOnInstance(caller, 'namespace:list');
+  const everything = user.isAdmin && query.minAccessLevel === undefined;
+  return pageOfNamespaces(everything ? {} : await whereMember(user, query.minAccessLevel ?? ROLES.guest), query);
+}
+
+/** The groups in which the caller may create a subgroup or a project. */
+export async function listPossibleParents(
+  caller: Caller,
+  kind: NamespaceKind,
+  query: Pick<NamespaceQuery, 'search' | 'perPage'>,
+): Promise<Page<NamespaceWithParent>> {
+  const { user } = authorizeOnInstance(caller, 'namespace:list');
+  const action: NamespaceAction = kind === 'group' ? 'group:add-subgroup' : 'group:add-project';
+  const minAccessLevel = user.isAdmin ? undefined : ROLES[POLICY[action].group ?? 'owner'];
+  return listNamespaces(caller, { ...query, kind: 'group', minAccessLevel });
+}
+
+/** What a group holds, directly or at any depth. Roles are inherited, so whoever sees the group sees it all. */
+export async function listContents(
+  caller: Caller,
+  group: NamespaceRef,
+  query: NamespaceQuery & { deep?: boolean },
+): Promise<Page<NamespaceWithParent>> {
+  const { namespace } = await authorize(caller, 'namespace:read', group);
+  return pageOfNamespaces(query.deep ? { ancestorIds: { has: namespace.id } } : { parentId: namespace.id }, query);
+}

@@ -1,0 +1,61 @@
+import type { Namespace, Transaction } from '@/platform/database/client';
+import { authorizeUser } from '../access/authorize';
+import type { Caller } from '../access/caller';
+import { recordAudit } from '../audit/record';
+import { invalid } from '../errors';
+import { validate } from '../input/validate';
+import { MAX_FULL_PATH_LENGTH } from './paths';
+import { placeBelow, rethrowTakenPath, type Placement } from './placement';
+import type { NamespaceRef } from './ref';
+import { namespaceSchema, type NamespaceInput } from './schema';
+import { withTreeLock } from './tree-lock';
+import { viewWithParent, type NamespaceWithParent } from './view';
+
+async function rememberPaths(transaction: Transaction, id: number): Promise<void> {
+  await transaction.$executeRaw`
+    INSERT INTO former_paths (path_key, namespace_id)
+    SELECT path_key, id FROM namespaces WHERE id = ${id} OR ancestor_ids @> ARRAY[${id}::int]
+    ON CONFLICT (path_key) DO UPDATE SET namespace_id = excluded.namespace_id`;
+}
+
+async function moveDescendants(transaction: Transaction, from: Namespace, to: Placement): Promise<void> {
+  const tooLong = await transaction.$queryRaw<unknown[]>`
+    SELECT 1 FROM namespaces WHERE ancestor_ids @> ARRAY[${from.id}::int]
+      AND length(full_path) > ${MAX_FULL_PATH_LENGTH + from.fullPath.length - to.fullPath.length} LIMIT 1`;
+  if (tooLong.length > 0) throw invalid('path', 'fullPathTooLong');
+  await transaction.$executeRaw`
+    UPDATE namespaces SET
+      full_name = ${to.fullName}::text || substr(full_name, length(${from.fullName}::text) + 1),
+      full_path = ${to.fullPath}::text || substr(full_path, length(${from.fullPath}::text) + 1),
+      path_key = ${to.pathKey}::text || substr(path_key, length(${from.pathKey}::text) + 1)
+    WHERE ancestor_ids @> ARRAY[${from.id}::int]`;
+}
+
+/** Tokens and members are bound by id, so a new name or path changes nobody's access. */
+export async function updateNamespace(
+  caller: Caller,
+  ref: NamespaceRef,
+  input: Partial<NamespaceInput>,
+): Promise<NamespaceWithParent> {
+  const grant = await authorizeUser(caller, 'namespace:update', ref);
+  const changes = validate(namespaceSchema.partial(), input);
+
+  return withTreeLock(grant.namespace, async (transaction, before) => {
+    const where = { id: before.id };
+    const parent = await transaction.namespace.findUnique({ where }).parent();
+    const placement = placeBelow(parent, { name: changes.name ?? before.name, path: changes.path ?? before.path });
+    if (placement.pathKey !== before.pathKey) await rememberPaths(transaction, before.id);
+    const namespace = await transaction.namespace
+      .update({ where, data: { ...placement, description: changes.description } })
+      .catch(rethrowTakenPath);
+    await moveDescendants(transaction, before, placement);
+    await recordAudit(transaction, {
+      event: `${namespace.kind}_updated`,
+      author: grant.user,
+      namespace,
+      targetId: namespace.id,
+      details: { formerName: before.name, formerPath: before.fullPath },
+    });
+    return viewWithParent(namespace, parent);
+  });
+}

@@ -1,0 +1,27 @@
+import type { NamespaceKind } from './ref';
+
+export interface Located {
+  kind: NamespaceKind;
+  fullPath: string;
+}
+
+/** The console's page for a group or project, at GitLab's URL. */
+export function homePath({ kind, fullPath }: Located): string {
+  return kind === 'group' ? `/groups/${fullPath}` : `/${fullPath}`;
+}
+
+export function membersPath(namespace: Located): string {
+  return `${homePath(namespace)}/-/${namespace.kind}_members`;
+}
+
+export function settingsPath(namespace: Located, page: 'general' | 'repository'): string {
+  return `${homePath(namespace)}/-/settings/${page}`;
+}
+
+export function deployTokensPath(namespace: Located): string {
+  return `${settingsPath(namespace, 'repository')}#js-deploy-tokens`;
+}
+
+export function cloneUrl(instanceUrl: string, projectPath: string): string {
+  return `${instanceUrl}/${projectPath}.git`;
+}

@@ -1,0 +1,52 @@
+import { db, type PersonalToken, type Prisma } from '@/platform/database/client';
+import { authorizeOnInstance } from '../access/authorize';
+import type { Caller, UserCaller } from '../access/caller';
+import { CoreError } from '../errors';
+import { notExpired } from '../input/expiry';
+import { isId } from '../input/fields';
+import { mapPage, paginate, type Page, type PageRequest } from '../input/paging';
+import { personalTokenView, type PersonalTokenView } from './view';
+
+/** An id, or the token that the request came with. */
+export type PersonalTokenRef = number | 'self';
+
+export interface PersonalTokenQuery extends PageRequest {
+  userId?: number;
+  active?: boolean;
+  newestFirst?: boolean;
+}
+
+function visibleTo({ user }: UserCaller): Prisma.PersonalTokenWhereInput {
+  return user.isAdmin ? {} : { userId: user.id };
+}
+
+function whereActive(active: boolean | undefined): Prisma.PersonalTokenWhereInput {
+  if (active === undefined) return {};
+  return active
+    ? { revokedAt: null, ...notExpired() }
+    : { OR: [{ revokedAt: { not: null } }, { expiresAt: { lte: new Date() } }] };
+}
+
+/** The caller's own tokens, or everybody's for an administrator. */
+export async function listPersonalTokens(caller: Caller, query: PersonalTokenQuery): Promise<Page<PersonalTokenView>> {
+  const viewer = authorizeOnInstance(caller, 'personal-token:read');
+  const where = { AND: [visibleTo(viewer), whereActive(query.active)], userId: query.userId };
+  const page = await paginate(
+    query,
+    () => db().personalToken.count({ where }),
+    (window) => db().personalToken.findMany({ where, orderBy: { id: query.newestFirst ? 'desc' : 'asc' }, ...window }),
+  );
+  return mapPage(page, personalTokenView);
+}
+
+export async function loadVisiblePersonalToken(viewer: UserCaller, ref: PersonalTokenRef): Promise<PersonalToken> {
+  const id = ref === 'self' && viewer.kind === 'personal-token' ? viewer.token.id : ref;
+  const token = isId(id) ? await db().personalToken.findFirst({ where: { ...visibleTo(viewer), id } }) : null;
+  if (!token) throw new CoreError({ type: 'missing', what: 'token' });
+  return token;
+}
+
+export async function getPersonalToken(caller: Caller, ref: PersonalTokenRef): Promise<PersonalTokenView> {
+  const viewer = authorizeOnInstance(caller, ref === 'self' ? 'personal-token:self' : 'personal-token:read');
+  return personalTokenView(await loadVisiblePersonalToken(viewer, ref));
+}

@@ -1,0 +1,24 @@
+import { config } from '@/platform/config/config';
+import { commitReadme, createRepository, INITIAL_BRANCH } from '@/platform/git/repository';
+import type { UserIdentity } from '../access/caller';
+
+interface Readme {
+  name: string;
+  description?: string;
+  author: UserIdentity;
+}
+
+/** Creates a new project's repository and returns its default branch, which only a commit brings about. */
+export async function initialiseRepository(storageKey: string, readme: Readme | undefined): Promise<string | null> {
+  await createRepository(storageKey);
+  if (!readme) return null;
+  const { name, description, author } = readme;
+  await commitReadme(storageKey, {
+    // Git refuses a name that is all punctuation.
+    authorName: /[\p{L}\p{N}]/u.test(author.name) ? author.name : author.username,
+    authorEmail: `${author.username}@users.noreply.${new URL(config().url).hostname}`,
+    message: 'Initial commit',
+    readme: description ? `# ${name}\n\n${description}\n` : `# ${name}\n`,
+  });
+  return INITIAL_BRANCH;
+}

@@ -1,0 +1,38 @@
+import type { User } from '@/platform/database/client';
+import { countAttempt, forgetAttempts, refundAttempt, type RateLimit } from '@/platform/rate-limit';
+import { CoreError } from '../errors';
+import { verifyPassword } from '../users/password-hash';
+
+const WINDOW_SECONDS = 10 * 60;
+const PER_ACCOUNT_AND_ADDRESS: RateLimit = { name: 'sign-in', attempts: 10, windowSeconds: WINDOW_SECONDS };
+const PER_ADDRESS: RateLimit = { name: 'sign-in-address', attempts: 100, windowSeconds: WINDOW_SECONDS };
+const PER_ACCOUNT: RateLimit = { name: 'sign-in-account', attempts: 100, windowSeconds: WINDOW_SECONDS };
+
+interface PasswordAttempt {
+  /** The user, or the login that matched nobody, which is throttled just the same. */
+  account: User | string;
+  password: string;
+  address: string;
+}
+
+/** Attempts are counted before the check, so that parallel guesses cannot outrun the limits. */
+export async function checkPassword({ account, password, address }: PasswordAttempt): Promise<boolean> {
+  const storedHash = typeof account === 'string' ? undefined : account.passwordHash;
+  // Counting by the hash gives a reset password a clean slate.
+  const subject = typeof account === 'string' ? account : account.passwordHash;
+  const pair = `${subject} ${address}`;
+
+  const retryAfterSeconds =
+    (await countAttempt(PER_ACCOUNT_AND_ADDRESS, pair)) ||
+    (await countAttempt(PER_ADDRESS, address)) ||
+    (await countAttempt(PER_ACCOUNT, subject));
+  if (retryAfterSeconds) throw new CoreError({ type: 'throttled', retryAfterSeconds });
+
+  if (!(await verifyPassword(password, storedHash))) return false;
+  await Promise.all([
+    forgetAttempts(PER_ACCOUNT_AND_ADDRESS, pair),
+    refundAttempt(PER_ADDRESS, address),
+    refundAttempt(PER_ACCOUNT, subject),
+  ]);
+  return true;
+}

@@ -1,0 +1,29 @@
+import { randomUUID } from 'node:crypto';
+import { db } from '@/platform/database/client';
+import { CoreError } from '../errors';
+import { signInSchema } from '../users/schema';
+import { checkPassword } from './check-password';
+
+export const SESSION_SECONDS = 7 * 24 * 60 * 60;
+
+/** Returns the id of the new session. It is no credential until next-auth has sealed it in a cookie. */
+export async function signIn(input: unknown, address: string): Promise<string> {
+  const refusal = new CoreError({ type: 'denied', denial: { reason: 'bad-credential' } });
+  const parsed = signInSchema.safeParse(input);
+  if (!parsed.success) throw refusal;
+  const { login, password } = parsed.data;
+
+  const user = await db().user.findUnique({ where: login.includes('@') ? { email: login } : { usernameKey: login } });
+  if (!(await checkPassword({ account: user ?? login, password, address })) || !user) throw refusal;
+  if (user.blockedAt) throw new CoreError({ type: 'denied', denial: { reason: 'user-blocked' } });
+
+  await db().session.deleteMany({ where: { userId: user.id, expiresAt: { lte: new Date() } } });
+  const session = await db().session.create({
+    data: { id: randomUUID(), userId: user.id, expiresAt: new Date(Date.now() + SESSION_SECONDS * 1000) },
+  });
+  return session.id;
+}
+
+export async function signOut(sessionId: string): Promise<void> {
+  await db().session.deleteMany({ where: { id: sessionId } });
+}

@@ -1,0 +1,43 @@
+import { encrypt } from '@/platform/crypto/encryption';
+import { deriveKey } from '@/platform/crypto/instance-key';
+import { authorizeUser } from '../access/authorize';
+import type { Caller } from '../access/caller';
+import { recordAudit } from '../audit/record';
+import { validate } from '../input/validate';
+import type { NamespaceRef } from '../namespaces/ref';
+import { withTreeLock } from '../namespaces/tree-lock';
+import { CI_TOKEN_NAME, deployTokenFormSchema, deployTokenSchema, type DeployTokenInput } from './schema';
+import { DEPLOY_PREFIX, generateSecret, storedFormOf } from './secret';
+import { auditDetailsOf, deployTokenView, type CreatedDeployToken } from './view';
+
+/** The only time that the secret is returned. */
+export async function createDeployToken(
+  caller: Caller,
+  holder: NamespaceRef,
+  input: DeployTokenInput,
+  { allowPastExpiry = false }: { allowPastExpiry?: boolean } = {},
+): Promise<CreatedDeployToken> {
+  const grant = await authorizeUser(caller, 'deploy-token:create', holder);
+  const fields = validate(allowPastExpiry ? deployTokenSchema : deployTokenFormSchema, input);
+  const secret = generateSecret(DEPLOY_PREFIX);
+
+  return withTreeLock(grant.namespace, async (transaction, namespace) => {
+    const token = await transaction.deployToken.create({
+      data: {
+        ...fields,
+        ...storedFormOf(secret),
+        holderId: namespace.id,
+        username: fields.username || null,
+        encryptedSecret: fields.name === CI_TOKEN_NAME ? encrypt(secret, deriveKey('encryption')) : null,
+      },
+    });
+    await recordAudit(transaction, {
+      event: 'deploy_token_created',
+      author: grant.user,
+      namespace,
+      targetId: token.id,
+      details: auditDetailsOf(token),
+    });
+    return { ...deployTokenView(token), secret };
+  });
+}

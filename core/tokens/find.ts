@@ -1,0 +1,68 @@
+import { db, type DeployToken, type Prisma } from '@/platform/database/client';
+import { authorize, authorizeOnInstance } from '../access/authorize';
+import type { Caller } from '../access/caller';
+import { CoreError } from '../errors';
+import { notExpired } from '../input/expiry';
+import { isId } from '../input/fields';
+import { mapPage, paginate, type Page, type PageRequest } from '../input/paging';
+import type { NamespaceRef } from '../namespaces/ref';
+import { hashSecret } from './secret';
+import { deployTokenView, type DeployTokenView } from './view';
+
+export interface DeployTokenQuery extends PageRequest {
+  activeOnly?: boolean;
+  newestFirst?: boolean;
+}
+
+async function pageOfTokens(
+  filter: Prisma.DeployTokenWhereInput,
+  query: DeployTokenQuery,
+): Promise<Page<DeployTokenView>> {
+  const where = { ...filter, deletedAt: null, ...(query.activeOnly && { revokedAt: null, ...notExpired() }) };
+  const page = await paginate(
+    query,
+    () => db().deployToken.count({ where }),
+    (window) => db().deployToken.findMany({ where, orderBy: { id: query.newestFirst ? 'desc' : 'asc' }, ...window }),
+  );
+  return mapPage(page, deployTokenView);
+}
+
+/** The holder's own tokens, without those of the groups above it. */
+export async function listDeployTokens(
+  caller: Caller,
+  holder: NamespaceRef,
+  query: DeployTokenQuery,
+): Promise<Page<DeployTokenView>> {
+  const { namespace } = await authorize(caller, 'deploy-token:read', holder);
+  return pageOfTokens({ holderId: namespace.id }, query);
+}
+
+export async function listAllDeployTokens(caller: Caller, query: DeployTokenQuery): Promise<Page<DeployTokenView>> {
+  authorizeOnInstance(caller, 'deploy-token:read-all');
+  return pageOfTokens({}, query);
+}
+
+function present(token: DeployToken | null): DeployToken {
+  if (!token || token.deletedAt) throw new CoreError({ type: 'missing', what: 'token' });
+  return token;
+}
+
+/** Checks no access. Another holder's token is as missing as one that never existed. */
+export async function loadHeldToken(holderId: number, id: number): Promise<DeployToken> {
+  return present(isId(id) ? await db().deployToken.findUnique({ where: { id, holderId } }) : null);
+}
+
+/** Checks no access. */
+export async function loadTokenBySecret(secret: string): Promise<DeployToken> {
+  return present(await db().deployToken.findUnique({ where: { secretHash: hashSecret(secret.trim()) } }));
+}
+
+export async function getDeployToken(caller: Caller, holder: NamespaceRef, id: number): Promise<DeployTokenView> {
+  const { namespace } = await authorize(caller, 'deploy-token:read', holder);
+  return deployTokenView(await loadHeldToken(namespace.id, id));
+}
+
+export async function getDeployTokenBySecret(caller: Caller, secret: string): Promise<DeployTokenView> {
+  authorizeOnInstance(caller, 'deploy-token:manage-all');
+  return deployTokenView(await loadTokenBySecret(secret));
+}

@@ -1,0 +1,63 @@
+import { db, type Prisma, type Transaction } from '@/platform/database/client';
+import { authorizeOnInstance, authorizeUser } from '../access/authorize';
+import type { Caller, UserIdentity } from '../access/caller';
+import { recordAudit } from '../audit/record';
+import type { NamespaceRef } from '../namespaces/ref';
+import { loadHeldToken, loadTokenBySecret } from './find';
+import { auditDetailsOf } from './view';
+
+/** Checks no access. A token that is already revoked keeps its time and gets no second event. */
+export async function revokeMatching(
+  transaction: Transaction,
+  where: Prisma.DeployTokenWhereInput,
+  author: UserIdentity,
+): Promise<void> {
+  const revoked = await transaction.deployToken.updateManyAndReturn({
+    where: { ...where, revokedAt: null },
+    data: { revokedAt: new Date(), encryptedSecret: null },
+    include: { holder: { select: { id: true, fullPath: true } } },
+  });
+  await recordAudit(
+    transaction,
+    revoked.map((token) => ({
+      event: 'deploy_token_revoked',
+      author,
+      namespace: token.holder,
+      targetId: token.id,
+      details: auditDetailsOf(token),
+    })),
+  );
+}
+
+export async function revokeDeployToken(caller: Caller, holder: NamespaceRef, tokenId: number): Promise<void> {
+  const { namespace, user } = await authorizeUser(caller, 'deploy-token:revoke', holder);
+  const { id } = await loadHeldToken(namespace.id, tokenId);
+  await db().$transaction((transaction) => revokeMatching(transaction, { id }, user));
+}
+
+export async function revokeDeployTokenBySecret(caller: Caller, secret: string): Promise<void> {
+  const { user } = authorizeOnInstance(caller, 'deploy-token:manage-all');
+  const { id } = await loadTokenBySecret(secret);
+  await db().$transaction((transaction) => revokeMatching(transaction, { id }, user));
+}
+
+/** Revokes the token and hides it from every list. Its record stays for auditing. */
+export async function deleteDeployToken(caller: Caller, holder: NamespaceRef, tokenId: number): Promise<void> {
+  const { namespace, user } = await authorizeUser(caller, 'deploy-token:revoke', holder);
+  const token = await loadHeldToken(namespace.id, tokenId);
+  await db().$transaction(async (transaction) => {
+    await revokeMatching(transaction, { id: token.id }, user);
+    const { count } = await transaction.deployToken.updateMany({
+      where: { id: token.id, deletedAt: null },
+      data: { deletedAt: new Date() },
+    });
+    if (count === 0) return;
+    await recordAudit(transaction, {
+      event: 'deploy_token_deleted',
+      author: user,
+      namespace,
+      targetId: token.id,
+      details: auditDetailsOf(token),
+    });
+  });
+}

@@ -1,0 +1,40 @@
+import { createHash, randomInt } from 'node:crypto';
+import { crc32 } from 'node:zlib';
+
+const ALPHABET = '0123456789ABCDEFGHIJKLMNOPQRSTUVWXYZabcdefghijklmnopqrstuvwxyz';
+const RANDOM_LENGTH = 32; // 190 bits
+const CHECKSUM_LENGTH = 8;
+
+export const DEPLOY_PREFIX = 'gldt-';
+export const PERSONAL_PREFIX = 'glpat-';
+
+function checksumOf(text: string): string {
+  return crc32(text).toString(16).padStart(CHECKSUM_LENGTH, '0');
+}
+
+export function randomText(length: number): string {
+  return Array.from({ length }, () => ALPHABET.charAt(randomInt(ALPHABET.length))).join('');
+}
+
+/** The prefix, 32 random letters and digits, then the CRC-32 of both in hexadecimal. */
+export function generateSecret(prefix: typeof DEPLOY_PREFIX | typeof PERSONAL_PREFIX): string {
+  const body = prefix + randomText(RANDOM_LENGTH);
+  return body + checksumOf(body);
+}
+
+export function isDeploySecret(secret: string): boolean {
+  return (
+    secret.startsWith(DEPLOY_PREFIX) &&
+    secret.length === DEPLOY_PREFIX.length + RANDOM_LENGTH + CHECKSUM_LENGTH &&
+    secret.endsWith(checksumOf(secret.slice(0, -CHECKSUM_LENGTH)))
+  );
+}
+
+export function hashSecret(secret: string): string {
+  return createHash('sha256').update(secret).digest('hex');
+}
+
+/** All that the database keeps of a secret. */
+export function storedFormOf(secret: string): { secretHash: string; lastFour: string } {
+  return { secretHash: hashSecret(secret), lastFour: secret.slice(-4) };
+}

@@ -1,0 +1,44 @@
+import { db, type User } from '@/platform/database/client';
+import { authorizeOnInstance } from '../access/authorize';
+import type { Caller, UserCaller } from '../access/caller';
+import { recordAudit } from '../audit/record';
+import { CoreError, invalid } from '../errors';
+import { validate } from '../input/validate';
+import { checkPassword } from '../sessions/check-password';
+import { findUserByUsername, loadUser } from './find';
+import { hashPassword } from './password-hash';
+import { passwordChangeSchema, userSchema, type PasswordChangeInput } from './schema';
+
+/** Ends every session of the user except the one that asked. */
+async function storePassword(user: User, password: string, author: UserCaller | null): Promise<void> {
+  const passwordHash = await hashPassword(password);
+  const kept = author?.kind === 'session' ? [author.sessionId] : [];
+  await db().$transaction(async (transaction) => {
+    await transaction.user.update({ where: { id: user.id }, data: { passwordHash, blockedAt: author ? undefined : null } });
+    await transaction.session.deleteMany({ where: { userId: user.id, id: { notIn: kept } } });
+    await recordAudit(transaction, {
+      event: 'user_password_changed',
+      author: author?.user ?? null,
+      targetId: user.id,
+      details: { username: user.username, unblocked: !author && user.blockedAt !== null },
+    });
+  });
+}
+
+export async function changePassword(caller: Caller, input: PasswordChangeInput, address: string): Promise<void> {
+  const author = authorizeOnInstance(caller, 'user:change-password');
+  const { currentPassword, newPassword } = validate(passwordChangeSchema, input);
+  const user = await loadUser(author.user.id);
+  if (!(await checkPassword({ account: user, password: currentPassword, address }))) {
+    throw invalid('currentPassword', 'passwordWrong');
+  }
+  await storePassword(user, newPassword, author);
+}
+
+/** For the operator, whose right is access to the database itself. Also unblocks the user. */
+export async function rescueUser(username: string, password: string): Promise<{ wasBlocked: boolean }> {
+  const user = await findUserByUsername(username);
+  if (!user) throw new CoreError({ type: 'missing', what: 'user' });
+  await storePassword(user, validate(userSchema.pick({ password: true }), { password }).password, null);
+  return { wasBlocked: user.blockedAt !== null };
+}

@@ -1,0 +1,18 @@
+import type { User } from '@/platform/database/client';
+import type { UserIdentity } from '../access/caller';
+
+export interface UserView {
+  id: number;
+  username: string;
+  name: string;
+  blocked: boolean;
+  createdAt: Date;
+  /** Only for administrators and for the user themselves. */
+  private?: { email: string | null; isAdmin: boolean };
+}
+
+export function userView(user: User, viewer: UserIdentity): UserView {
+  const { id, username, name, createdAt, email, isAdmin } = user;
+  const view = { id, username, name, blocked: user.blockedAt !== null, createdAt };
+  return viewer.isAdmin || viewer.id === id ? { ...view, private: { email, isAdmin } } : view;
+}

@@ -1,0 +1,24 @@
+import { Hono } from 'hono';
+import type { GatewayEnv } from '../context';
+import { deployTokenRoutes } from './routes/deploy-tokens';
+import { memberRoutes } from './routes/members';
+import { metadataRoutes } from './routes/metadata';
+import { groupAndProjectRoutes } from './routes/namespaces';
+import { personalTokenRoutes } from './routes/personal-tokens';
+import { userRoutes } from './routes/users';
+import type { ApiRoute } from './route';
+
+export const API_ROUTES: readonly ApiRoute[] = [
+  ...deployTokenRoutes,
+  ...groupAndProjectRoutes,
+  ...memberRoutes,
+  ...userRoutes,
+  ...personalTokenRoutes,
+  ...metadataRoutes,
+];
+
+export function createApi(): Hono<GatewayEnv> {
+  const app = new Hono<GatewayEnv>();
+  for (const { method, path, serve } of API_ROUTES) app.on(method, path, serve);
+  return app;
+}

@@ -1,0 +1,54 @@
+import { cloneUrl, homePath } from '@/core/namespaces/urls';
+import type { NamespaceView, NamespaceWithParent } from '@/core/namespaces/view';
+import type { UserView } from '@/core/users/view';
+import { config } from '@/platform/config/config';
+
+export function presentUserBasics(user: UserView): object {
+  return {
+    id: user.id,
+    username: user.username,
+    name: user.name,
+    state: user.blocked ? 'blocked' : 'active',
+    avatar_url: null,
+    web_url: `${config().url}/${user.username}`,
+  };
+}
+
+export function presentUser(user: UserView): object {
+  return {
+    ...presentUserBasics(user),
+    created_at: user.createdAt,
+    ...(user.private && { email: user.private.email, is_admin: user.private.isAdmin }),
+  };
+}
+
+function presentBasics(namespace: NamespaceView): object {
+  return { id: namespace.id, name: namespace.name, path: namespace.path, web_url: config().url + homePath(namespace) };
+}
+
+export function presentNamespace(namespace: NamespaceWithParent): object {
+  const { fullName, fullPath, parent } = namespace;
+  const shared = {
+    ...presentBasics(namespace),
+    description: namespace.description,
+    visibility: 'private',
+    created_at: namespace.createdAt,
+  };
+  if (namespace.kind === 'group') {
+    return { ...shared, full_name: fullName, full_path: fullPath, parent_id: namespace.parentId };
+  }
+  return {
+    ...shared,
+    name_with_namespace: fullName,
+    path_with_namespace: fullPath,
+    default_branch: namespace.defaultBranch,
+    empty_repo: namespace.defaultBranch === null,
+    http_url_to_repo: cloneUrl(config().url, fullPath),
+    namespace: parent && {
+      ...presentBasics(parent),
+      kind: 'group',
+      full_path: parent.fullPath,
+      parent_id: parent.parentId,
+    },
+  };
+}

@@ -1,0 +1,77 @@
+import { STATUS_CODES } from 'node:http';
+import { failureOf, type Failure } from '@/core/errors';
+import type { FieldProblem, Problem } from '@/core/input/problems';
+import { BadRequest, refusalFor, type Refusal } from '../refusal';
+
+/** GitLab words validation errors as one sentence on deploy-token routes, and by field on the others. */
+export type ValidationStyle = 'sentence' | 'fields';
+
+const PHRASES: Record<Problem, string> = {
+  invalid: 'is invalid',
+  required: "can't be blank",
+  tooLong: 'is too long (maximum is 255 characters)',
+  descriptionTooLong: 'is too long (maximum is 2000 characters)',
+  controlCharacters: 'cannot contain control characters or wrongly encoded text',
+  taken: 'has already been taken',
+  dateInvalid: 'must be an ISO 8601 date or time',
+  dateNotFuture: 'must be in the future',
+  scopesRequired: "can't be blank",
+  tokenUsernameFormat: "can contain only letters, digits, '_', '-', '+' and '.'",
+  pathFormat: "can contain only letters, digits, '_', '-' and '.', and cannot start with '-' or '.'",
+  pathEnding: "cannot end in '.', '.git' or '.atom'",
+  pathReserved: 'is a reserved name',
+  fullPathTooLong: 'would make a full path longer than 2000 characters',
+  tooDeep: 'is nested too deeply: subgroups go at most 20 levels down',
+  groupRequired: 'is needed, because your username is not free as the path of a personal group',
+  emailFormat: 'is not an email address',
+  passwordLength: 'must have 8 to 128 characters',
+  passwordWrong: 'is wrong',
+  passwordMismatch: 'does not match',
+};
+
+function parameterName({ field, problem }: FieldProblem): string {
+  return problem === 'groupRequired' ? 'namespace_id' : field.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+}
+
+function validationMessage(problems: FieldProblem[], style: ValidationStyle): string | Record<string, string[]> {
+  const entries = problems.map((entry): [string, string[]] => [parameterName(entry), [PHRASES[entry.problem]]]);
+  if (style === 'fields') return Object.fromEntries(entries);
+  return entries.map(([name, [phrase]]) => `${name.charAt(0).toUpperCase()}${name.slice(1)} ${phrase}`).join(', ');
+}
+
+function bodyOf(failure: Failure | undefined, { status, message }: Refusal, style: ValidationStyle): object {
+  const plain = `${status} ${STATUS_CODES[status]}`;
+  if (failure?.type === 'invalid') return { message: validationMessage(failure.problems, style) };
+  if (failure?.type === 'missing') return { message: failure.what === 'user' ? '404 User Not Found' : '404 Not found' };
+  if (failure?.type !== 'denied') return { message: status === 409 ? message : `${plain} - ${message}` };
+
+  const { denial } = failure;
+  switch (denial.reason) {
+    case 'expired':
+    case 'revoked':
+      return { error: 'invalid_token', error_description: message };
+    case 'missing-scope':
+      return { error: 'insufficient_scope', error_description: message, scope: denial.scope };
+    case 'not-found':
+      return { message: denial.kind === 'group' ? '404 Group Not Found' : '404 Project Not Found' };
+    case 'user-blocked':
+      return { message: `${plain} - ${message}` };
+    default:
+      return { message: plain };
+  }
+}
+
+/** The body is the one that GitLab's clients expect. The reason in plain words travels in a header. */
+export async function errorResponse(error: unknown, style: ValidationStyle = 'fields'): Promise<Response> {
+  const refusal = await refusalFor(error);
+  const failure = failureOf(error);
+  const body = error instanceof BadRequest ? { error: error.message } : bodyOf(failure, refusal, style);
+  return Response.json(body, {
+    status: refusal.status,
+    headers: {
+      ...refusal.headers,
+      ...(refusal.status === 401 && { 'WWW-Authenticate': 'Bearer realm="Gatepass"' }),
+      ...(failure?.type === 'denied' && { 'Gatepass-Reason': refusal.message }),
+    },
+  });
+}

@@ -1,0 +1,43 @@
+import { z } from 'zod';
+import { parseExpiry } from '@/core/input/expiry';
+import { BadRequest } from '../refusal';
+import type { RawParams } from './read-params';
+
+// Forms and queries carry only text, so each type also takes its written form.
+
+export const text = z.union([z.string(), z.number().transform(String)]);
+
+export const integer = z.union([z.int(), z.string().trim().regex(/^\d{1,15}$/).transform(Number)]);
+
+export const flag = z.union([z.boolean(), text.pipe(z.string().trim().pipe(z.stringbool()))]);
+
+export const timestamp = z.string().refine((value) => !value.trim() || parseExpiry(value) !== undefined);
+
+/** An array, or one comma-separated string. */
+export function listOf<Value extends string>(values: readonly Value[]): z.ZodType<Value[]> {
+  return z
+    .union([z.string(), z.array(z.string())])
+    .transform((given) => [given].flat().flatMap((entry) => entry.toLowerCase().split(/[\s,]+/)).filter(Boolean))
+    .pipe(z.array(z.enum(values)));
+}
+
+/** Null counts as left out. */
+export function optional<Output>(schema: z.ZodType<Output>): z.ZodOptional<z.ZodType<Output | undefined>> {
+  return schema
+    .nullable()
+    .transform((value) => value ?? undefined)
+    .optional();
+}
+
+/** Parses parameters, with the wording of GitLab's errors. */
+export function parseParams<Schema extends z.ZodType>(schema: Schema, raw: RawParams): z.output<Schema> {
+  const parsed = schema.safeParse(raw);
+  if (parsed.success) return parsed.data;
+  const messages = parsed.error.issues.map((issue) => {
+    if (issue.path.length === 0) return issue.message;
+    const name = String(issue.path[0]);
+    if (raw[name] == null) return `${name} is missing`;
+    return issue.code === 'invalid_value' ? `${name} does not have a valid value` : `${name} is invalid`;
+  });
+  throw new BadRequest([...new Set(messages)].join(', '));
+}

@@ -1,0 +1,73 @@
+import { buffer } from 'node:stream/consumers';
+import { limited, tooLarge } from '../limited-body';
+import { BadRequest } from '../refusal';
+
+const MAX_BODY_BYTES = 1024 * 1024;
+const MAX_FORM_FIELDS = 1000;
+
+export type RawParams = Record<string, unknown>;
+
+/** Repeated names and `name[]` make a list, as in GitLab. */
+export function paramsFromFields(fields: Iterable<[string, unknown]>): RawParams {
+  const params = new Map<string, unknown>();
+  let count = 0;
+  for (const [field, value] of fields) {
+    if (++count > MAX_FORM_FIELDS) throw new BadRequest(`A request can have at most ${MAX_FORM_FIELDS} parameters.`);
+    const name = field.replace(/\[\d*\]$/, '');
+    const earlier = params.has(name) ? [params.get(name)].flat() : [];
+    params.set(name, name === field && earlier.length === 0 ? value : [...earlier, value]);
+  }
+  return Object.fromEntries(params);
+}
+
+/** A byte-order mark wins over a declared charset. Windows tools save JSON as UTF-16 with one. */
+function decode(bytes: Buffer, contentType: string): string {
+  const marked = { fffe: 'utf-16le', feff: 'utf-16be', efbb: 'utf-8' }[bytes.toString('hex', 0, 2)];
+  const encoding = marked ?? /charset="?([\w-]+)/.exec(contentType)?.[1] ?? 'utf-8';
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    throw new BadRequest(`The request body is not valid ${encoding}. Send it as UTF-8.`);
+  }
+}
+
+function parseJson(text: string): RawParams {
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch {
+    // The parser's own message quotes the body, which may hold a secret.
+    throw new BadRequest('The request body is not valid JSON. It must be one object, in UTF-8.');
+  }
+  if (typeof value !== 'object' || value === null || Array.isArray(value)) {
+    throw new BadRequest('The request body must be a JSON object.');
+  }
+  return value as RawParams;
+}
+
+async function parseMultipart(bytes: Buffer, contentType: string): Promise<RawParams> {
+  const form = await new Response(new Uint8Array(bytes), { headers: { 'Content-Type': contentType } })
+    .formData()
+    .catch(() => {
+      throw new BadRequest('The request body is not valid multipart/form-data.');
+    });
+  return paramsFromFields(form);
+}
+
+export async function readBodyParams(request: Request): Promise<RawParams> {
+  if (!request.body) return {};
+  if (Number(request.headers.get('content-length')) > MAX_BODY_BYTES) throw tooLarge(MAX_BODY_BYTES);
+  const bytes = await buffer(limited(request.body.values({ preventCancel: true }), MAX_BODY_BYTES));
+  if (bytes.length === 0) return {};
+
+  const declared = request.headers.get('content-type') ?? '';
+  const contentType = declared.toLowerCase();
+  if (contentType.startsWith('multipart/form-data')) return parseMultipart(bytes, declared);
+  const text = decode(bytes, contentType).trim();
+  // `curl --data` labels JSON as a form unless it is told otherwise.
+  if (contentType.includes('json') || text.startsWith('{')) return parseJson(text);
+  if (!contentType || contentType.startsWith('application/x-www-form-urlencoded')) {
+    return paramsFromFields(new URLSearchParams(text));
+  }
+  throw new BadRequest('The request body must be JSON or a form.', 415);
+}

@@ -1,0 +1,127 @@
+import { z } from 'zod';
+import { authorize, authorizeOnInstance } from '@/core/access/authorize';
+import type { Caller } from '@/core/access/caller';
+import type { TokenCredential } from '@/core/access/identify';
+import type { InstanceAction, NamespaceAction } from '@/core/access/policy';
+import { refTo, type NamespaceKind, type NamespaceRef } from '@/core/namespaces/ref';
+import type { GatewayContext } from '../context';
+import { bearerCredential, headerSecret, identify } from '../credentials';
+import { errorResponse, type ValidationStyle } from './errors';
+import { publicUrlOf, SECRET_PARAMS } from './paging';
+import { parseParams } from './params';
+import { paramsFromFields, readBodyParams, type RawParams } from './read-params';
+
+type Method = 'GET' | 'POST' | 'PUT' | 'DELETE';
+
+export interface ApiRoute {
+  method: Method;
+  path: string;
+  action: InstanceAction | NamespaceAction;
+  serve: (context: GatewayContext) => Promise<Response>;
+}
+
+interface Call<Params> {
+  caller: Caller;
+  params: Params;
+  request: Request;
+}
+
+interface Definition<Action, Schema extends z.ZodType, Extra = unknown> {
+  method: Method;
+  path: string;
+  /** Decided before any parameter is looked at. The function in `core` checks again for itself. */
+  action: Action;
+  /** Taken from the query, the body and the path, the last of these winning. */
+  params: Schema;
+  validationStyle?: ValidationStyle;
+  handle: (call: Call<z.output<Schema>> & Extra) => Promise<Response> | Response;
+}
+
+export const noParams = z.object({});
+
+export function created(body: object): Response {
+  return Response.json(body, { status: 201 });
+}
+
+export function noContent(): Response {
+  return new Response(null, { status: 204 });
+}
+
+function credentialOf(context: GatewayContext, params: RawParams): TokenCredential | undefined {
+  const secret = SECRET_PARAMS.map((name) => params[name]).find((value) => typeof value === 'string');
+  return (
+    headerSecret(context.req.header('private-token')) ??
+    bearerCredential(context.req.header('authorization')) ??
+    (secret === undefined ? undefined : { secret })
+  );
+}
+
+interface Opened {
+  caller: Caller;
+  /** Throws what is wrong with the parameters, which only a caller who is let in gets to hear. */
+  rawParams: () => RawParams;
+}
+
+async function open(context: GatewayContext): Promise<Opened> {
+  const query = paramsFromFields(new URL(context.req.url).searchParams);
+  const [body] = await Promise.allSettled([readBodyParams(context.req.raw)]);
+  const params = { ...query, ...(body.status === 'fulfilled' && body.value), ...context.req.param() };
+  return {
+    caller: await identify(context, 'api', credentialOf(context, params)),
+    rawParams: () => {
+      if (body.status === 'rejected') throw body.reason;
+      return params;
+    },
+  };
+}
+
+function toRoute(
+  { method, path, action, validationStyle }: Omit<ApiRoute, 'serve'> & { validationStyle?: ValidationStyle },
+  serve: (context: GatewayContext, opened: Opened) => Promise<Response> | Response,
+): ApiRoute {
+  return {
+    method,
+    path,
+    action,
+    serve: (context) =>
+      open(context)
+        .then((opened) => serve(context, opened))
+        .catch((error: unknown) => errorResponse(error, validationStyle)),
+  };
+}
+
+export function instanceRoute<Schema extends z.ZodType>(definition: Definition<InstanceAction, Schema>): ApiRoute {
+  return toRoute(definition, (context, { caller, rawParams }) => {
+    authorizeOnInstance(caller, definition.action);
+    return definition.handle({ caller, params: parseParams(definition.params, rawParams()), request: context.req.raw });
+  });
+}
+
+function movedResponse(request: Request, kind: NamespaceKind, id: number): Response {
+  if (!['GET', 'HEAD'].includes(request.method)) {
+    return Response.json({ message: `Non GET methods are not allowed for moved ${kind}s` }, { status: 405 });
+  }
+  const url = publicUrlOf(request);
+  url.pathname = url.pathname.replace(/^(\/api\/v4\/\w+\/)[^/]+/, `$1${id}`);
+  return Response.json({ message: `301 Moved Permanently to ${url.href}` }, { status: 301, headers: { Location: url.href } });
+}
+
+/** The route below `/projects/:id` and `/groups/:id`, or below one of them. */
+export function namespaceRoutes<Schema extends z.ZodType>(
+  definition: Definition<NamespaceAction, Schema, { ref: NamespaceRef }>,
+  kinds: NamespaceKind[] = ['project', 'group'],
+): ApiRoute[] {
+  return kinds.map((kind) =>
+    toRoute({ ...definition, path: `/${kind}s/:id${definition.path}` }, async (context, { caller, rawParams }) => {
+      const id = context.req.param('id') ?? '';
+      const named: NamespaceRef = /^\d+$/.test(id) ? { kind, id: Number(id) } : { kind, path: id };
+      const { namespace } = await authorize(caller, definition.action, named);
+      const request = context.req.raw;
+      if ('path' in named && named.path.toLowerCase() !== namespace.pathKey) {
+        return movedResponse(request, kind, namespace.id);
+      }
+      const params = parseParams(definition.params, rawParams());
+      return definition.handle({ caller, params, request, ref: refTo(namespace) });
+    }),
+  );
+}

@@ -1,0 +1,90 @@
+import { z } from 'zod';
+import { DEPLOY_SCOPES } from '@/core/access/scopes';
+import { createDeployToken } from '@/core/tokens/create';
+import {
+  getDeployToken,
+  getDeployTokenBySecret,
+  listAllDeployTokens,
+  listDeployTokens,
+  type DeployTokenQuery,
+} from '@/core/tokens/find';
+import { deleteDeployToken, revokeDeployTokenBySecret } from '@/core/tokens/revoke';
+import type { DeployTokenView } from '@/core/tokens/view';
+import { pageRequest, pageResponse, pagingParams } from '../paging';
+import { flag, integer, listOf, optional, text, timestamp } from '../params';
+import { created, instanceRoute, namespaceRoutes, noContent, type ApiRoute } from '../route';
+
+function present(token: DeployTokenView): object {
+  const { id, name, username, expiresAt, scopes, revoked, expired } = token;
+  return { id, name, username, expires_at: expiresAt, scopes, revoked, expired };
+}
+
+// As in GitLab, `active=false` filters nothing.
+const listParams = pagingParams
+  .extend({ active: optional(flag) })
+  .transform((params): DeployTokenQuery => ({ ...pageRequest(params), activeOnly: params.active }));
+
+const idParams = z.object({ token_id: integer });
+const secretParams = z.object({ token: text });
+
+export const deployTokenRoutes: ApiRoute[] = [
+  instanceRoute({
+    method: 'GET',
+    path: '/deploy_tokens',
+    action: 'deploy-token:read-all',
+    params: listParams,
+    handle: async ({ caller, params, request }) => pageResponse(request, await listAllDeployTokens(caller, params), present),
+  }),
+  ...namespaceRoutes({
+    method: 'GET',
+    path: '/deploy_tokens',
+    action: 'deploy-token:read',
+    params: listParams,
+    handle: async ({ caller, ref, params, request }) =>
+      pageResponse(request, await listDeployTokens(caller, ref, params), present),
+  }),
+  ...namespaceRoutes({
+    method: 'GET',
+    path: '/deploy_tokens/:token_id',
+    action: 'deploy-token:read',
+    params: idParams,
+    handle: async ({ caller, ref, params }) => Response.json(present(await getDeployToken(caller, ref, params.token_id))),
+  }),
+  ...namespaceRoutes({
+    method: 'POST',
+    path: '/deploy_tokens',
+    action: 'deploy-token:create',
+    params: z.object({
+      name: text,
+      scopes: listOf(DEPLOY_SCOPES),
+      expires_at: optional(timestamp),
+      username: optional(text),
+    }),
+    validationStyle: 'sentence',
+    handle: async ({ caller, ref, params: { expires_at: expiresAt, ...fields } }) => {
+      const token = await createDeployToken(caller, ref, { ...fields, expiresAt }, { allowPastExpiry: true });
+      return created({ ...present(token), token: token.secret });
+    },
+  }),
+  ...namespaceRoutes({
+    method: 'DELETE',
+    path: '/deploy_tokens/:token_id',
+    action: 'deploy-token:revoke',
+    params: idParams,
+    handle: ({ caller, ref, params }) => deleteDeployToken(caller, ref, params.token_id).then(noContent),
+  }),
+  instanceRoute({
+    method: 'POST',
+    path: '/admin/token',
+    action: 'deploy-token:manage-all',
+    params: secretParams,
+    handle: async ({ caller, params }) => Response.json(present(await getDeployTokenBySecret(caller, params.token))),
+  }),
+  instanceRoute({
+    method: 'DELETE',
+    path: '/admin/token',
+    action: 'deploy-token:manage-all',
+    params: secretParams,
+    handle: ({ caller, params }) => revokeDeployTokenBySecret(caller, params.token).then(noContent),
+  }),
+];

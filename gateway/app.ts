@@ -1,0 +1,26 @@
+import { Hono } from 'hono';
+import { isDatabaseReachable } from '@/platform/database/client';
+import { createApi } from './api/app';
+import type { GatewayEnv } from './context';
+import { createGit, isGitPath } from './git/app';
+
+/** Paths that only machines ask for. Even where nothing is served, they never get a page. */
+const MACHINE_PATHS = /^\/(api(?!\/auth\/)|v1|v2|jwt|-\/readiness|-\/liveness)(\/|$)/;
+
+export function isGatewayPath(path: string): boolean {
+  return MACHINE_PATHS.test(path) || isGitPath(path);
+}
+
+export function createGateway(): Hono<GatewayEnv> {
+  const app = new Hono<GatewayEnv>({ strict: false });
+  app.get('/-/liveness', (context) => context.json({ status: 'ok' }));
+  app.get('/-/readiness', async (context) =>
+    (await isDatabaseReachable())
+      ? context.json({ status: 'ok' })
+      : context.json({ status: 'failed', message: 'The database is unavailable.' }, 503),
+  );
+  app.route('/api/v4', createApi());
+  app.route('/', createGit());
+  app.notFound((context) => context.json({ error: '404 Not Found' }, 404));
+  return app;
+}

@@ -1,0 +1,50 @@
+import { Hono } from 'hono';
+import type { GitAction } from '@/core/repositories/transport';
+import type { GatewayContext, GatewayEnv } from '../context';
+import { BadRequest, refusalFor, type Refusal } from '../refusal';
+import { serveGit } from './exchange';
+
+// A client asks for GET <repository>/info/refs?service=<service>, then sends POST <repository>/<service>.
+const ENDPOINT = /^\/(.+?)(?:\.git)?\/+(info\/refs|git-upload-pack|git-receive-pack)\/?$/i;
+
+const ACTIONS = new Map<string | undefined, GitAction>([
+  ['git-upload-pack', 'repository:fetch'],
+  ['git-receive-pack', 'repository:push'],
+]);
+
+export function isGitPath(path: string): boolean {
+  return ENDPOINT.test(path) || /\.git\/./i.test(path);
+}
+
+/** Git prints a plain-text body to its user, each line behind "remote:". */
+function render({ status, message, headers }: Refusal): Response {
+  const challenge = status === 401;
+  return new Response(challenge ? `HTTP Basic: Access denied. ${message}\n` : `${message}\n`, {
+    status,
+    headers: {
+      ...headers,
+      ...(challenge && { 'WWW-Authenticate': 'Basic realm="Gatepass"' }),
+      'Content-Type': 'text/plain; charset=utf-8',
+    },
+  });
+}
+
+function dispatch(context: GatewayContext): Promise<Response> | Response {
+  const { path, method } = context.req;
+  const [, projectPath, endpoint] = ENDPOINT.exec(path) ?? [];
+  if (!projectPath) return isGitPath(path) ? render({ status: 404, message: 'Not found.' }) : context.notFound();
+
+  const advertising = endpoint === 'info/refs';
+  const action = ACTIONS.get(advertising ? context.req.query('service') : endpoint);
+  if (!action || method !== (advertising ? 'GET' : 'POST')) {
+    throw new BadRequest("Only Git's smart HTTP protocol is served here.", 403);
+  }
+  return serveGit(context, { action, projectPath, phase: advertising ? 'advertisement' : 'result' });
+}
+
+export function createGit(): Hono<GatewayEnv> {
+  const app = new Hono<GatewayEnv>();
+  app.all('*', dispatch);
+  app.onError(async (error) => render(await refusalFor(error)));
+  return app;
+}

@@ -1,0 +1,77 @@
+import type { ServerResponse } from 'node:http';
+import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response';
+import { GIT_SERVICES, openRepository, type GitAction } from '@/core/repositories/transport';
+import { config } from '@/platform/config/config';
+import { log } from '@/platform/log';
+import type { GatewayContext } from '../context';
+import { basicCredential, identify } from '../credentials';
+import { BadRequest } from '../refusal';
+import { gitRequestBody } from './request-body';
+
+const MEGABYTE = 1024 * 1024;
+const MAX_FETCH_REQUEST_BYTES = 32 * MEGABYTE;
+
+export interface GitRequest {
+  action: GitAction;
+  phase: 'advertisement' | 'result';
+  projectPath: string;
+}
+
+/** The header becomes an environment variable of Git, so only a known version is passed on. */
+function protocolOf(header: string | undefined): string | undefined {
+  const offered = header?.split(':') ?? [];
+  return ['version=2', 'version=1'].find((version) => offered.includes(version));
+}
+
+function serviceBanner(service: string): string {
+  const line = `# service=${service}\n`;
+  return `${(line.length + 4).toString(16).padStart(4, '0')}${line}0000`;
+}
+
+function whenClosed(response: ServerResponse): AbortSignal {
+  const controller = new AbortController();
+  if (response.destroyed) controller.abort();
+  else response.once('close', () => controller.abort());
+  return controller.signal;
+}
+
+function maxRequestBytes(action: GitAction): number {
+  // Git holds a push to its limit and tells the client so. This wider one only ends an endless body.
+  return action === 'repository:push' ? 2 * config().maxPushBytes + MAX_FETCH_REQUEST_BYTES : MAX_FETCH_REQUEST_BYTES;
+}
+
+/** Authorises one request of Git's smart protocol, then streams it through Git. */
+export async function serveGit(context: GatewayContext, { action, phase, projectPath }: GitRequest): Promise<Response> {
+  const { incoming, outgoing } = context.env;
+  const caller = await identify(context, 'git', basicCredential(incoming.headers.authorization));
+  const exchange = await openRepository(caller, action, projectPath);
+
+  const service = `git-${GIT_SERVICES[action]}`;
+  if (phase === 'result' && !incoming.headers['content-type']?.startsWith(`application/x-${service}-request`)) {
+    throw new BadRequest(`The Content-Type must be application/x-${service}-request.`, 415);
+  }
+  const protocol = protocolOf(context.req.header('git-protocol'));
+  const signal = whenClosed(outgoing);
+
+  function openResponse(): ServerResponse {
+    // The second header keeps nginx from buffering a pack.
+    outgoing.writeHead(200, { 'Content-Type': `application/x-${service}-${phase}`, 'X-Accel-Buffering': 'no' });
+    const isVersion2 = action === 'repository:fetch' && protocol === 'version=2';
+    if (phase === 'advertisement' && !isVersion2) outgoing.write(serviceBanner(service));
+    return outgoing;
+  }
+
+  try {
+    const request = phase === 'result' ? gitRequestBody(incoming, maxRequestBytes(action), signal) : undefined;
+    const succeeded = await exchange({ protocol, request, openResponse, signal });
+    if (!succeeded && !outgoing.headersSent) {
+      throw request ? new BadRequest('Git could not make sense of the request.') : new Error('Git could not list refs');
+    }
+    (outgoing.headersSent ? outgoing : openResponse()).end();
+  } catch (error) {
+    if (!signal.aborted && !outgoing.headersSent) throw error;
+    if (!signal.aborted) log().warn({ err: error }, 'git response cut short');
+    outgoing.destroy();
+  }
+  return RESPONSE_ALREADY_SENT;
+}

@@ -1,0 +1,97 @@
+import type { Denial } from '@/core/access/denial';
+import { failureOf, type Failure } from '@/core/errors';
+import { isDatabaseReachable } from '@/platform/database/client';
+import { log } from '@/platform/log';
+
+/** What a machine is told. Each protocol puts it in its own kind of body. */
+export interface Refusal {
+  status: number;
+  message: string;
+  headers?: Record<string, string>;
+}
+
+/** A request that is malformed as HTTP or as its protocol, before any rule applies. */
+export class BadRequest extends Error {
+  constructor(
+    message: string,
+    readonly status = 400,
+  ) {
+    super(message);
+  }
+}
+
+function instant(date: Date): string {
+  return date.toISOString().replace(/\.\d+Z$/, 'Z');
+}
+
+function capitalised(word: string): string {
+  return word.charAt(0).toUpperCase() + word.slice(1);
+}
+
+function describeDenial(denial: Denial): Refusal {
+  switch (denial.reason) {
+    case 'no-credential':
+    case 'bad-credential':
+      return { status: 401, message: 'A valid token is required.' };
+    case 'expired':
+      return { status: 401, message: `This token expired at ${instant(denial.since)}.` };
+    case 'revoked':
+      return { status: 401, message: `This token was revoked at ${instant(denial.since)}.` };
+    case 'deploy-token-not-accepted':
+      return { status: 401, message: 'A deploy token is not accepted here. Use a personal access token.' };
+    case 'user-blocked':
+      return { status: 403, message: "This token's user is blocked." };
+    case 'not-found':
+      return { status: 404, message: `${capitalised(denial.kind)} not found.` };
+    case 'missing-scope':
+      return { status: 403, message: `This token lacks the ${denial.scope} scope.` };
+    case 'read-only-credential':
+      return {
+        status: 403,
+        message: 'A deploy token cannot push. Use a personal access token with the write_repository scope.',
+      };
+    case 'session-required':
+      return { status: 403, message: 'Only a user who is signed in to the console can do this.' };
+    case 'role-too-low':
+      return { status: 403, message: `This needs at least the ${capitalised(denial.role)} role.` };
+    case 'admin-required':
+      return { status: 403, message: 'Only an administrator can do this.' };
+  }
+}
+
+const RULES: Record<Extract<Failure, { type: 'rule' }>['rule'], Refusal> = {
+  'last-owner': { status: 403, message: 'A top-level group must keep an Owner whose membership does not expire.' },
+  'last-admin': { status: 403, message: 'The last active administrator cannot be blocked.' },
+  'role-above-own': { status: 403, message: 'Nobody can give, change or remove a role above their own.' },
+  'already-member': { status: 409, message: 'Member already exists' },
+};
+
+function describeFailure(failure: Failure): Refusal {
+  switch (failure.type) {
+    case 'denied':
+      return describeDenial(failure.denial);
+    case 'rule':
+      return RULES[failure.rule];
+    case 'missing':
+      return { status: 404, message: `${capitalised(failure.what)} not found.` };
+    case 'invalid':
+      return { status: 400, message: `Invalid ${failure.problems.map(({ field }) => field).join(', ')}.` };
+    case 'throttled':
+      return {
+        status: 429,
+        message: `Too many wrong credentials from this address. Check yours, or wait ${failure.retryAfterSeconds} seconds.`,
+        headers: { 'Retry-After': String(failure.retryAfterSeconds) },
+      };
+  }
+}
+
+/** An unexpected error is logged and answered in general terms. An outage is never mistaken for a refusal. */
+export async function refusalFor(error: unknown): Promise<Refusal> {
+  const failure = failureOf(error);
+  if (failure) return describeFailure(failure);
+  if (error instanceof BadRequest) return { status: error.status, message: error.message };
+  log().error({ err: error }, 'request failed');
+  return (await isDatabaseReachable())
+    ? { status: 500, message: 'Gatepass could not complete the request. The cause is in its log.' }
+    : { status: 503, message: 'The database is unavailable. Try again shortly.', headers: { 'Retry-After': '5' } };
+}

@@ -1,0 +1,28 @@
+import { closeSync, ftruncateSync, mkdirSync, openSync, readFileSync, writeSync } from 'node:fs';
+import { join } from 'node:path';
+import { tryLock } from 'fs-native-extensions';
+import { errorCode, errorMessage, OperatorError } from './errors';
+
+export type DataFolderClaim = { claimed: true } | { claimed: false; holderPid: string };
+
+/** Creates the data folder and locks it for the life of this process, however that ends. */
+export function claimDataFolder(dataDir: string): DataFolderClaim {
+  const lockFile = join(dataDir, 'gatepass.lock');
+  let descriptor: number;
+  try {
+    mkdirSync(dataDir, { recursive: true });
+    descriptor = openSync(lockFile, 'a+', 0o600);
+  } catch (error) {
+    throw new OperatorError(
+      `Cannot write to the data folder ${dataDir} (${errorCode(error) ?? errorMessage(error)}). ` +
+        'Set GATEPASS_DATA_DIR to a folder that this user can write to.',
+    );
+  }
+  if (!tryLock(descriptor)) {
+    closeSync(descriptor);
+    return { claimed: false, holderPid: readFileSync(lockFile, 'utf8').trim() };
+  }
+  ftruncateSync(descriptor);
+  writeSync(descriptor, `${process.pid}\n`);
+  return { claimed: true };
+}

@@ -1,0 +1,67 @@
+import { execFile } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { chown, mkdtemp, readdir, readFile, rename, rm } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { promisify } from 'node:util';
+import { errorMessage, OperatorError } from '../../errors';
+import type { Installation } from './installation';
+
+export const DATABASE_USER = 'gatepass';
+
+/** PostgreSQL gets none of our settings, and none of the operator's PG* variables. */
+export const POSTGRES_ENV = { PATH: '/usr/bin:/bin', LC_ALL: 'C', TZ: 'UTC', NODE_ENV: 'production' } as const;
+
+const DRAFT_PREFIX = 'draft-';
+
+async function removeDrafts(parent: string): Promise<void> {
+  for (const name of await readdir(parent)) {
+    if (name.startsWith(DRAFT_PREFIX)) await rm(join(parent, name), { recursive: true, force: true, maxRetries: 10 });
+  }
+}
+
+/** Creates the cluster under another name first, so that an interrupted first start leaves no half of one. */
+export async function ensureCluster(installation: Installation, folder: string, password: string): Promise<void> {
+  if (existsSync(folder)) return;
+  const { bin, account, nameFromInside } = installation;
+  await removeDrafts(dirname(folder));
+  const draft = await mkdtemp(join(dirname(folder), DRAFT_PREFIX));
+  if (account) await chown(draft, account.uid, account.gid);
+
+  const options = [
+    `--pgdata=${nameFromInside(draft)}`,
+    `--username=${DATABASE_USER}`,
+    '--pwfile=/dev/stdin',
+    '--auth=scram-sha-256',
+    '--encoding=UTF8',
+    '--locale=C',
+    '--locale-provider=builtin',
+    '--builtin-locale=C.UTF-8',
+  ];
+  // `cat` turns Node's socket into a pipe, which can be opened as /dev/stdin.
+  const run = promisify(execFile)('/bin/sh', ['-c', 'cat | "$0" "$@"', join(bin, 'initdb'), ...options], {
+    ...account,
+    cwd: draft,
+    env: POSTGRES_ENV,
+  });
+  run.child.stdin?.on('error', () => undefined).end(`${password}\n`);
+  try {
+    await run;
+  } catch (error) {
+    const cause = errorMessage(error).trim().split('\n').slice(1).join(' ');
+    throw new OperatorError(`Cannot create the database (${cause}). Try another GATEPASS_DATA_DIR.`);
+  }
+  await rename(draft, folder);
+}
+
+export interface Postmaster {
+  pid: number;
+  port: number;
+  ready: boolean;
+}
+
+/** What the cluster's lock file says about the server that holds, or last held, it. */
+export async function readPostmaster(folder: string): Promise<Postmaster | undefined> {
+  const lines = (await readFile(join(folder, 'postmaster.pid'), 'utf8').catch(() => '')).split('\n');
+  const pid = Number(lines[0]);
+  return pid > 0 ? { pid, port: Number(lines[3]), ready: lines[7]?.trim() === 'ready' } : undefined;
+}

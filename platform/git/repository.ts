@@ -1,0 +1,78 @@
+import { mkdir, rm } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { config } from '../config/config';
+import { runGit } from './run';
+
+export const INITIAL_BRANCH = 'main';
+
+export interface Branch {
+  name: string;
+  commit: { sha: string; title: string; authorName: string; committedAt: Date };
+}
+
+export interface FirstCommit {
+  authorName: string;
+  authorEmail: string;
+  message: string;
+  readme: string;
+}
+
+export function repositoryPath(storageKey: string): string {
+  return join(config().dataDir, 'repositories', storageKey.slice(0, 2), `${storageKey}.git`);
+}
+
+function gitIn(storageKey: string, args: string[], input?: string): Promise<string> {
+  return runGit([`--git-dir=${repositoryPath(storageKey)}`, ...args], input);
+}
+
+export async function createRepository(storageKey: string): Promise<void> {
+  const path = repositoryPath(storageKey);
+  await mkdir(dirname(path), { recursive: true, mode: 0o700 });
+  await runGit(['init', '--quiet', '--bare', '--template=', `--initial-branch=${INITIAL_BRANCH}`, path]);
+}
+
+export async function removeRepository(storageKey: string): Promise<void> {
+  await rm(repositoryPath(storageKey), { recursive: true, force: true, maxRetries: 3 });
+}
+
+export async function commitReadme(storageKey: string, commit: FirstCommit): Promise<void> {
+  const blob = await gitIn(storageKey, ['hash-object', '-w', '--stdin'], commit.readme);
+  const tree = await gitIn(storageKey, ['mktree'], `100644 blob ${blob.trim()}\tREADME.md\n`);
+  const author = ['-c', `user.name=${commit.authorName}`, '-c', `user.email=${commit.authorEmail}`];
+  const sha = await gitIn(storageKey, [...author, 'commit-tree', tree.trim()], `${commit.message}\n`);
+  await gitIn(storageKey, ['update-ref', `refs/heads/${INITIAL_BRANCH}`, sha.trim()]);
+}
+
+const BRANCH_FORMAT = '%(refname:lstrip=2)%00%(objectname)%00%(committerdate:unix)%00%(authorname)%00%(subject)';
+const LAST_VALID_SECOND = 253_402_300_799;
+
+async function readBranches(storageKey: string, selection: string[]): Promise<Branch[]> {
+  const output = await gitIn(storageKey, ['for-each-ref', `--format=${BRANCH_FORMAT}`, ...selection]);
+  return output
+    .split('\n')
+    .filter(Boolean)
+    .map((line) => {
+      const [name = '', sha = '', seconds = '', authorName = '', title = ''] = line.split('\0');
+      // A commit can claim any date, including one that no calendar can show.
+      const committedAt = new Date(Math.min(Number(seconds) || 0, LAST_VALID_SECOND) * 1000);
+      return { name, commit: { sha, title: title.slice(0, 500), authorName, committedAt } };
+    });
+}
+
+/** The branches with the newest commits. */
+export function recentBranches(storageKey: string, limit: number): Promise<Branch[]> {
+  return readBranches(storageKey, ['--sort=-committerdate', `--count=${limit}`, 'refs/heads/']);
+}
+
+export async function findBranch(storageKey: string, name: string): Promise<Branch | undefined> {
+  const matches = await readBranches(storageKey, ['--count=1', `refs/heads/${name}`]);
+  return matches.find((branch) => branch.name === name);
+}
+
+export async function countBranches(storageKey: string): Promise<number> {
+  return (await gitIn(storageKey, ['for-each-ref', '--format=', 'refs/heads/'])).length;
+}
+
+export async function setHead(storageKey: string, branch: string): Promise<void> {
+  await gitIn(storageKey, ['symbolic-ref', 'HEAD', `refs/heads/${branch}`]);
+}

@@ -1,0 +1,54 @@
+import { execFile, spawn, type ChildProcessWithoutNullStreams } from 'node:child_process';
+import { promisify } from 'node:util';
+import { OperatorError } from '../errors';
+
+const OLDEST_GIT = [2, 36] as const; // The first with core.fsync.
+const COMMAND_TIMEOUT_MS = 30_000;
+const MAX_OUTPUT_BYTES = 64 * 1024 * 1024;
+
+/** Git sees none of the server's secrets, and none of the operator's own Git settings. */
+function gitEnv(extra: Record<string, string> = {}): NodeJS.ProcessEnv {
+  return {
+    NODE_ENV: process.env.NODE_ENV,
+    PATH: process.env.PATH,
+    LC_ALL: 'C',
+    GIT_CONFIG_NOSYSTEM: '1',
+    GIT_CONFIG_GLOBAL: '/dev/null',
+    ...extra,
+  };
+}
+
+function withSettings(args: string[], settings: string[] = []): string[] {
+  const durable = 'core.fsync=objects,derived-metadata,reference';
+  return [...[durable, ...settings].flatMap((setting) => ['-c', setting]), ...args];
+}
+
+/** Runs a short command and returns its output. */
+export async function runGit(args: string[], input = ''): Promise<string> {
+  const run = promisify(execFile)('git', withSettings(args), {
+    cwd: '/',
+    env: gitEnv(),
+    timeout: COMMAND_TIMEOUT_MS,
+    maxBuffer: MAX_OUTPUT_BYTES,
+  });
+  // A command that reads no input may be gone before it is written; its exit status tells the rest.
+  run.child.stdin?.on('error', () => undefined).end(input);
+  return (await run).stdout;
+}
+
+/** Starts a streaming command as the leader of a process group, out of the reach of Ctrl-C. */
+export function spawnGit(
+  args: string[],
+  settings: string[],
+  env: Record<string, string>,
+): ChildProcessWithoutNullStreams {
+  return spawn('git', withSettings(args, settings), { cwd: '/', env: gitEnv(env), detached: true });
+}
+
+export async function requireGit(): Promise<void> {
+  const output = await runGit(['version']).catch(() => '');
+  const [major = 0, minor = 0] = output.match(/\d+/g)?.map(Number) ?? [];
+  if (major < OLDEST_GIT[0] || (major === OLDEST_GIT[0] && minor < OLDEST_GIT[1])) {
+    throw new OperatorError(`Gatepass needs git ${OLDEST_GIT.join('.')} or later on PATH. Install it and try again.`);
+  }
+}

@@ -1,0 +1,89 @@
+import { once } from 'node:events';
+import type { Writable } from 'node:stream';
+import { pipeline } from 'node:stream/promises';
+import { config } from '../config/config';
+import { log } from '../log';
+import { repositoryPath } from './repository';
+import { spawnGit } from './run';
+
+const MAX_STDERR_CHARACTERS = 2000;
+
+export type GitService = 'upload-pack' | 'receive-pack';
+
+/** One request of Git's smart protocol. */
+export interface GitExchange {
+  /** The client's Git-Protocol header. */
+  protocol: string | undefined;
+  /** Absent when the client asks for the advertisement of refs. */
+  request: AsyncIterable<Uint8Array> | undefined;
+  /** Called when Git has something to say. The stream is left open for the caller to end. */
+  openResponse: () => Writable;
+  /** Fires when the client has gone. */
+  signal: AbortSignal;
+}
+
+function settingsFor(service: GitService): string[] {
+  if (service === 'upload-pack') {
+    // A partial clone comes back later for single objects.
+    return ['uploadpack.allowFilter=true', 'uploadpack.allowAnySHA1InWant=true'];
+  }
+  // Old tools wrote these harmless flaws into many real histories.
+  const tolerated = ['badTimezone', 'missingSpaceBeforeDate', 'zeroPaddedFilemode', 'missingTaggerEntry'];
+  return [
+    `receive.maxInputSize=${config().maxPushBytes}`,
+    'receive.fsckObjects=true',
+    ...tolerated.map((flaw) => `receive.fsck.${flaw}=ignore`),
+    'receive.advertisePushOptions=true',
+  ];
+}
+
+/** Streams a request through Git, and returns whether Git succeeded. No process outlives the call. */
+export async function exchangeWithGit(
+  service: GitService,
+  storageKey: string,
+  { protocol, request, openResponse, signal }: GitExchange,
+): Promise<boolean> {
+  signal.throwIfAborted();
+  const mode = request ? [] : ['--advertise-refs'];
+  const git = spawnGit(
+    [service, '--stateless-rpc', ...mode, repositoryPath(storageKey)],
+    settingsFor(service),
+    protocol ? { GIT_PROTOCOL: protocol } : {},
+  );
+  const stop = (): void => {
+    // The whole group, so that pack-objects and index-pack go too.
+    if (git.pid && git.exitCode === null && git.signalCode === null) process.kill(-git.pid, 'SIGTERM');
+  };
+  signal.addEventListener('abort', stop);
+
+  let stderr = '';
+  git.stderr.on('data', (chunk: Buffer) => (stderr = (stderr + chunk.toString()).slice(-MAX_STDERR_CHARACTERS)));
+
+  async function feed(): Promise<void> {
+    // Git stops reading when it rejects a push. The rest is drained, or the client would never read why.
+    git.stdin.on('error', () => undefined);
+    for await (const chunk of request ?? []) {
+      if (git.stdin.writable) await new Promise((written) => git.stdin.write(chunk, written));
+    }
+    git.stdin.end();
+  }
+
+  async function relay(): Promise<void> {
+    const output = git.stdout[Symbol.asyncIterator]() as AsyncIterableIterator<Buffer>;
+    const first = await output.next();
+    if (first.done) return;
+    const response = openResponse();
+    response.write(first.value);
+    await pipeline(output, response, { end: false, signal });
+  }
+
+  try {
+    await Promise.all([once(git, 'close'), feed(), relay()]);
+  } finally {
+    stop();
+    git.stdout.destroy();
+    signal.removeEventListener('abort', stop);
+  }
+  if (git.exitCode !== 0 && !signal.aborted) log().warn({ service, storageKey, stderr }, 'git failed');
+  return git.exitCode === 0;
+}
