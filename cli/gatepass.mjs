@@ -10,7 +10,9 @@ if (major < 20 || (major === 20 && minor < 19)) {
 }
 
 // An installed package comes built, and leaves this folder out.
-const checkout = existsSync(new URL('checkout', import.meta.url)) ? await import('./checkout/build.mjs') : undefined;
+const checkout = existsSync(new URL('checkout', import.meta.url))
+  ? await import('./checkout/build.mjs')
+  : undefined;
 await checkout?.buildServer();
 
 /** @type {typeof import('./main')} */

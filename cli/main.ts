@@ -18,7 +18,9 @@ function program(launch: Launch): Command {
     .description('give a user a new password, unblock them and end their sessions')
     .argument('<user>', 'the username, such as root')
     .option('--password-stdin', 'read the password from standard input instead of making one up')
-    .action((username: string, options: { passwordStdin?: true }) => resetPassword(launch, username, options));
+    .action((username: string, options: { passwordStdin?: true }) =>
+      resetPassword(launch, username, options),
+    );
   return gatepass;
 }
 

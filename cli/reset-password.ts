@@ -16,7 +16,9 @@ async function reachDatabase(launch: Launch): Promise<OpenDatabase> {
   const { databaseUrl, dataDir } = config();
   if (databaseUrl) return openDatabase(launch, databaseUrl);
   if (!existsSync(join(dataDir, 'postgres'))) {
-    throw new OperatorError(`${dataDir} holds no Gatepass. Use the server's user, GATEPASS_DATA_DIR and DATABASE_URL.`);
+    throw new OperatorError(
+      `${dataDir} holds no Gatepass. Use the server's user, GATEPASS_DATA_DIR and DATABASE_URL.`,
+    );
   }
   if (claimDataFolder(dataDir).claimed) return openDatabase(launch, undefined);
   const url = await runningEmbeddedPostgresUrl(dataDir);
@@ -34,7 +36,9 @@ export async function resetPassword(
   try {
     const { wasBlocked } = await rescueUser(username, password);
     if (wasBlocked) console.log(`${username} is no longer blocked.`);
-    console.log(passwordStdin ? `The password of ${username} is changed.` : `New password for ${username}: ${password}`);
+    console.log(
+      passwordStdin ? `The password of ${username} is changed.` : `New password for ${username}: ${password}`,
+    );
   } catch (error) {
     const failure = failureOf(error);
     if (failure?.type === 'missing') throw new OperatorError(`There is no user named ${username}.`);

@@ -5,7 +5,10 @@ export function tooLarge(maxBytes: number): BadRequest {
 }
 
 /** Passes a body through, and refuses it as soon as it outgrows the limit. */
-export async function* limited(body: AsyncIterable<Uint8Array>, maxBytes: number): AsyncGenerator<Uint8Array> {
+export async function* limited(
+  body: AsyncIterable<Uint8Array>,
+  maxBytes: number,
+): AsyncGenerator<Uint8Array> {
   let size = 0;
   for await (const chunk of body) {
     size += chunk.length;

@@ -60,7 +60,10 @@ function describeDenial(denial: Denial): Refusal {
 }
 
 const RULES: Record<Extract<Failure, { type: 'rule' }>['rule'], Refusal> = {
-  'last-owner': { status: 403, message: 'A top-level group must keep an Owner whose membership does not expire.' },
+  'last-owner': {
+    status: 403,
+    message: 'A top-level group must keep an Owner whose membership does not expire.',
+  },
   'last-admin': { status: 403, message: 'The last active administrator cannot be blocked.' },
   'role-above-own': { status: 403, message: 'Nobody can give, change or remove a role above their own.' },
   'already-member': { status: 409, message: 'Member already exists' },
@@ -93,5 +96,9 @@ export async function refusalFor(error: unknown): Promise<Refusal> {
   log().error({ err: error }, 'request failed');
   return (await isDatabaseReachable())
     ? { status: 500, message: 'Gatepass could not complete the request. The cause is in its log.' }
-    : { status: 503, message: 'The database is unavailable. Try again shortly.', headers: { 'Retry-After': '5' } };
+    : {
+        status: 503,
+        message: 'The database is unavailable. Try again shortly.',
+        headers: { 'Retry-After': '5' },
+      };
 }

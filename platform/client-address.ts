@@ -10,7 +10,10 @@ const CLIENT_ADDRESS_HEADER = 'x-gatepass-client-address';
 export function stampClientAddress(request: IncomingMessage): string {
   const trust = processWide('trusted-proxies', () => proxyAddr.compile(config().trustedProxies));
   // There is no address once the client has hung up.
-  const address = ((proxyAddr(request, trust) as string | undefined) ?? 'unknown').replace(/^::ffff:(?=\d+\.)/, '');
+  const address = ((proxyAddr(request, trust) as string | undefined) ?? 'unknown').replace(
+    /^::ffff:(?=\d+\.)/,
+    '',
+  );
   request.headers[CLIENT_ADDRESS_HEADER] = address;
   return address;
 }

@@ -6,4 +6,7 @@ export interface Release {
   revision: string;
 }
 
-export const RELEASE: Release = { version: manifest.version, revision: process.env.GATEPASS_REVISION ?? 'development' };
+export const RELEASE: Release = {
+  version: manifest.version,
+  revision: process.env.GATEPASS_REVISION ?? 'development',
+};

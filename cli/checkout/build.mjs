@@ -2,7 +2,14 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { buildStep, digestOf, ROOT, run, step } from './steps.mjs';
 
-const SHARED_SOURCES = ['core', 'platform', 'prisma/schema.prisma', 'package.json', 'package-lock.json', 'tsconfig.json'];
+const SHARED_SOURCES = [
+  'core',
+  'platform',
+  'prisma/schema.prisma',
+  'package.json',
+  'package-lock.json',
+  'tsconfig.json',
+];
 const SERVER_SOURCES = [...SHARED_SOURCES, 'cli', 'gateway'];
 const CONSOLE_SOURCES = [
   ...SHARED_SOURCES,
@@ -31,7 +38,8 @@ function isInstalled() {
   try {
     const installed = lockedPackages('node_modules/.package-lock.json');
     return Object.entries(lockedPackages('package-lock.json')).every(
-      ([path, { version, optional }]) => path === '' || (installed[path] ? installed[path].version === version : optional),
+      ([path, { version, optional }]) =>
+        path === '' || (installed[path] ? installed[path].version === version : optional),
     );
   } catch {
     return false;
@@ -42,7 +50,15 @@ function isInstalled() {
 export async function installDependencies() {
   // No install script is needed, and Prisma's would download an engine that is never used.
   await step('Installing dependencies', isInstalled, () =>
-    run('npm', ['ci', '--include=dev', '--include=optional', '--ignore-scripts', '--no-audit', '--no-fund', '--loglevel=error']),
+    run('npm', [
+      'ci',
+      '--include=dev',
+      '--include=optional',
+      '--ignore-scripts',
+      '--no-audit',
+      '--no-fund',
+      '--loglevel=error',
+    ]),
   );
   const target = {
     title: 'Generating the database client',
@@ -79,7 +95,12 @@ export function serverBundleOptions(outfile) {
 /** @returns {Promise<void>} */
 export async function buildServer() {
   await installDependencies();
-  const target = { title: 'Building the server', name: 'server', digest: digestOf(SERVER_SOURCES), output: 'dist/cli.js' };
+  const target = {
+    title: 'Building the server',
+    name: 'server',
+    digest: digestOf(SERVER_SOURCES),
+    output: 'dist/cli.js',
+  };
   await buildStep(target, async () => {
     const { build } = await import('esbuild');
     const define = { 'process.env.GATEPASS_REVISION': JSON.stringify(target.digest.slice(0, 11)) };

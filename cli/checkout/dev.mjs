@@ -24,7 +24,10 @@ async function stopServer() {
 async function restartServer(result) {
   if (result.errors.length > 0) return;
   await stopServer();
-  server = spawn(process.execPath, ['--input-type=module', '--eval', LAUNCH], { cwd: ROOT, stdio: 'inherit' });
+  server = spawn(process.execPath, ['--input-type=module', '--eval', LAUNCH], {
+    cwd: ROOT,
+    stdio: 'inherit',
+  });
 }
 
 await installDependencies();

@@ -56,7 +56,8 @@ function sourceFiles(path) {
  */
 export function digestOf(paths) {
   const hash = createHash('sha256');
-  for (const file of paths.flatMap(sourceFiles)) hash.update(`\0${file}\0`).update(readFileSync(join(ROOT, file)));
+  for (const file of paths.flatMap(sourceFiles))
+    hash.update(`\0${file}\0`).update(readFileSync(join(ROOT, file)));
   return hash.digest('hex');
 }
 
@@ -123,7 +124,8 @@ export async function step(title, isDone, work) {
 export function buildStep({ title, name, digest, output }, work) {
   const stamp = join(STATE, name);
   /** @type {() => boolean} */
-  const isDone = () => existsSync(join(ROOT, output)) && existsSync(stamp) && readFileSync(stamp, 'utf8') === digest;
+  const isDone = () =>
+    existsSync(join(ROOT, output)) && existsSync(stamp) && readFileSync(stamp, 'utf8') === digest;
   return step(title, isDone, async () => {
     rmSync(stamp, { force: true });
     await work();

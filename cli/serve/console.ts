@@ -5,6 +5,8 @@ import type { Launch } from '../launch';
 
 export type RequestHandler = (request: IncomingMessage, response: ServerResponse) => Promise<void>;
 
+const MAX_BODY_BYTES = 1024 * 1024;
+
 function ownHostname(): string {
   const { host } = config();
   if (host === '0.0.0.0' || host === '::') return '127.0.0.1';
@@ -16,11 +18,15 @@ function ownHostname(): string {
  * It gets none from the client. The public origin is vouched for, whatever Host a proxy sent.
  */
 function replaceForwardedHeaders({ headers }: IncomingMessage): void {
-  for (const name of Object.keys(headers)) if (/^(x-)?forwarded/.test(name)) headers[name] = undefined;
+  for (const name of Object.keys(headers))
+    if (/^(x-)?forwarded/.test(name)) Reflect.deleteProperty(headers, name);
   if (headers.origin === config().url) headers['x-forwarded-host'] = new URL(config().url).host;
 }
 
-export async function startConsole({ root, dev = false }: Launch, httpServer: Server): Promise<RequestHandler> {
+export async function startConsole(
+  { root, dev = false }: Launch,
+  httpServer: Server,
+): Promise<RequestHandler> {
   const { port, url } = config();
   Object.assign(process.env, {
     NODE_ENV: dev ? 'development' : 'production',
@@ -34,7 +40,13 @@ export async function startConsole({ root, dev = false }: Launch, httpServer: Se
   const app = next({ dir: root, dev, hostname: ownHostname(), port, httpServer });
   await app.prepare();
   const handle = app.getRequestHandler();
-  return (request, response) => {
+  return async (request, response) => {
+    if (Number(request.headers['content-length']) > MAX_BODY_BYTES) {
+      response
+        .writeHead(413, { 'Content-Type': 'text/plain' })
+        .end('The request body is larger than the limit of 1 MB.\n');
+      return;
+    }
     replaceForwardedHeaders(request);
     return handle(request, response);
   };

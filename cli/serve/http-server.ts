@@ -21,7 +21,10 @@ export interface HttpServer {
 
 function gatewayHandler(): RequestHandler {
   // Next.js shares this process, and needs the standard Request and Response left as they are.
-  const listener = getRequestListener(createGateway().fetch, { overrideGlobalObjects: false, hostname: 'localhost' });
+  const listener = getRequestListener(createGateway().fetch, {
+    overrideGlobalObjects: false,
+    hostname: 'localhost',
+  });
   return (request, response) => {
     response.setHeader('Cache-Control', 'no-store');
     response.setHeader('X-Content-Type-Options', 'nosniff');
@@ -32,7 +35,11 @@ function gatewayHandler(): RequestHandler {
 
 export async function startHttpServer(launch: Launch): Promise<HttpServer> {
   // A large push may take hours, so there is a limit on silence but none on a request's total time.
-  const server = createServer({ requestTimeout: 0, headersTimeout: HEADERS_TIMEOUT_MS, keepAliveTimeout: KEEP_ALIVE_MS });
+  const server = createServer({
+    requestTimeout: 0,
+    headersTimeout: HEADERS_TIMEOUT_MS,
+    keepAliveTimeout: KEEP_ALIVE_MS,
+  });
   server.setTimeout(IDLE_TIMEOUT_MS);
   const toGateway = gatewayHandler();
   const toConsole = await startConsole(launch, server);
@@ -45,7 +52,8 @@ export async function startHttpServer(launch: Launch): Promise<HttpServer> {
     // The query is never logged: it may hold a token.
     const [path = '/'] = (request.url ?? '').split('?', 1);
     if (!server.listening) response.setHeader('Connection', 'close');
-    if (config().url.startsWith('https:')) response.setHeader('Strict-Transport-Security', 'max-age=31536000');
+    if (config().url.startsWith('https:'))
+      response.setHeader('Strict-Transport-Security', 'max-age=31536000');
     try {
       await (isGatewayPath(path) ? toGateway : toConsole)(request, response);
     } catch (error) {

@@ -42,10 +42,16 @@ export async function serve(launch: Launch): Promise<void> {
     const server = await startHttpServer(launch);
     console.log(`Gatepass is ready at ${url}`);
 
-    const databaseLost = await Promise.race([stop.requested.then(() => false), database.ended.then(() => true)]);
+    const databaseLost = await Promise.race([
+      stop.requested.then(() => false),
+      database.ended.then(() => true),
+    ]);
     console.log('Stopping: finishing the requests in flight...');
     await server.drain(stop.force);
-    if (databaseLost) throw new OperatorError(`The embedded PostgreSQL ended. See ${dataDir}/postgres/server.log, then start again.`);
+    if (databaseLost)
+      throw new OperatorError(
+        `The embedded PostgreSQL ended. See ${dataDir}/postgres/server.log, then start again.`,
+      );
   } finally {
     await database.close();
   }

@@ -11,14 +11,21 @@ export async function accessLevelOf(
 ): Promise<number> {
   if (user.isAdmin) return ROLES.owner;
   const { _max: highest } = await client.member.aggregate({
-    where: { userId: user.id, namespaceId: { in: [namespace.id, ...namespace.ancestorIds] }, ...notExpired() },
+    where: {
+      userId: user.id,
+      namespaceId: { in: [namespace.id, ...namespace.ancestorIds] },
+      ...notExpired(),
+    },
     _max: { accessLevel: true },
   });
   return highest.accessLevel ?? NO_ACCESS;
 }
 
 /** A filter for the groups and projects on which the user is a member with at least the given level. */
-export async function whereMember(user: UserIdentity, accessLevel: number): Promise<Prisma.NamespaceWhereInput> {
+export async function whereMember(
+  user: UserIdentity,
+  accessLevel: number,
+): Promise<Prisma.NamespaceWhereInput> {
   const memberships = await db().member.findMany({
     where: { userId: user.id, accessLevel: { gte: accessLevel }, ...notExpired() },
     select: { namespaceId: true },

@@ -22,7 +22,8 @@ function enforce(decision: Decision): void {
 }
 
 function assertUser(caller: Caller): asserts caller is UserCaller {
-  if (!userOf(caller)) throw new CoreError({ type: 'denied', denial: { reason: 'deploy-token-not-accepted' } });
+  if (!userOf(caller))
+    throw new CoreError({ type: 'denied', denial: { reason: 'deploy-token-not-accepted' } });
 }
 
 /** Loads what the decision needs, afresh, and throws its denial. */
@@ -37,7 +38,11 @@ export async function authorize(caller: Caller, action: NamespaceAction, ref: Na
 }
 
 /** `authorize` for the actions that only people take. */
-export async function authorizeUser(caller: Caller, action: NamespaceAction, ref: NamespaceRef): Promise<UserGrant> {
+export async function authorizeUser(
+  caller: Caller,
+  action: NamespaceAction,
+  ref: NamespaceRef,
+): Promise<UserGrant> {
   const grant = await authorize(caller, action, ref);
   assertUser(caller);
   return { ...grant, user: caller.user };

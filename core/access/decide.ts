@@ -47,7 +47,9 @@ function scopeDenial(caller: Identified, rule: CredentialRule): Denial | undefin
 function reaches(caller: Identified, { found, accessLevel }: NamespaceResource): boolean {
   if (!found) return false;
   if (caller.kind !== 'deploy-token') return accessLevel > NO_ACCESS;
-  return caller.holderId !== null && (caller.holderId === found.id || found.ancestorIds.includes(caller.holderId));
+  return (
+    caller.holderId !== null && (caller.holderId === found.id || found.ancestorIds.includes(caller.holderId))
+  );
 }
 
 function decideOnInstance(caller: Identified, action: Action): Decision {
@@ -80,5 +82,7 @@ export function decide(caller: Caller, action: Action, resource: Resource, now: 
   if (isNamespaceAction(action) === (resource === 'instance')) {
     throw new TypeError(`${action} does not apply to this kind of resource`);
   }
-  return resource === 'instance' ? decideOnInstance(caller, action) : decideOnNamespace(caller, action, resource);
+  return resource === 'instance'
+    ? decideOnInstance(caller, action)
+    : decideOnNamespace(caller, action, resource);
 }

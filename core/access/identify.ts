@@ -39,7 +39,10 @@ async function findCaller({ secret, username }: TokenCredential): Promise<Caller
 }
 
 /** The limit is consulted only after a secret has proved wrong, so it can never lock out a valid token. */
-export async function identifyToken(credential: TokenCredential | undefined, origin: Origin): Promise<Caller> {
+export async function identifyToken(
+  credential: TokenCredential | undefined,
+  origin: Origin,
+): Promise<Caller> {
   const secret = credential?.secret.trim();
   if (!secret) return ANONYMOUS;
   const caller = await findCaller({ ...credential, secret });

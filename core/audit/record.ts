@@ -17,7 +17,10 @@ export interface AuditEntry {
 }
 
 /** Takes the transaction of the change itself, so that neither exists without the other. */
-export async function recordAudit(transaction: Transaction, entries: AuditEntry | AuditEntry[]): Promise<void> {
+export async function recordAudit(
+  transaction: Transaction,
+  entries: AuditEntry | AuditEntry[],
+): Promise<void> {
   await transaction.auditEvent.createMany({
     data: [entries].flat().map(({ event, author, namespace, targetId, details = {} }) => ({
       event,

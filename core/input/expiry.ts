@@ -47,4 +47,7 @@ export const expiryField = z
     return instant ?? z.NEVER;
   });
 
-export const futureExpiryField = expiryField.refine((instant) => !hasExpired(instant), problem('dateNotFuture'));
+export const futureExpiryField = expiryField.refine(
+  (instant) => !hasExpired(instant),
+  problem('dateNotFuture'),
+);

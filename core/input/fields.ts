@@ -1,6 +1,9 @@
 import { z } from 'zod';
 import { problem } from './problems';
 
+// In a browser, zod's probe for `eval` would violate the content security policy.
+if (typeof window !== 'undefined') z.config({ jitless: true });
+
 export const MAX_NAME_LENGTH = 255;
 const MAX_DESCRIPTION_LENGTH = 2000;
 const MAX_ID = 2_147_483_647;

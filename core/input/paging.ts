@@ -54,5 +54,8 @@ const searchSchema = z.object({
 
 /** A Prisma filter for text that contains what the user typed, wildcards included as plain characters. */
 export function containing(search: string): { contains: string; mode: 'insensitive' } {
-  return { contains: validate(searchSchema, { search }).search.replace(/[\\%_]/g, '\\$&'), mode: 'insensitive' };
+  return {
+    contains: validate(searchSchema, { search }).search.replace(/[\\%_]/g, '\\$&'),
+    mode: 'insensitive',
+  };
 }

@@ -9,7 +9,8 @@ export function validate<Schema extends z.ZodType>(schema: Schema, input: unknow
   const problems: FieldProblem[] = [];
   for (const issue of parsed.error.issues) {
     const field = String(issue.path[0] ?? 'base');
-    if (!problems.some((known) => known.field === field)) problems.push({ field, problem: asProblem(issue.message) });
+    if (!problems.some((known) => known.field === field))
+      problems.push({ field, problem: asProblem(issue.message) });
   }
   throw new CoreError({ type: 'invalid', problems });
 }

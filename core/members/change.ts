@@ -21,7 +21,8 @@ function requireWithinOwnRole(grant: UserGrant, accessLevel: number): void {
 async function requireAnOwner(transaction: Transaction, namespace: Namespace): Promise<void> {
   if (namespace.parentId !== null) return;
   const where = { namespaceId: namespace.id, accessLevel: ROLES.owner, expiresAt: null };
-  if ((await transaction.member.count({ where })) === 0) throw new CoreError({ type: 'rule', rule: 'last-owner' });
+  if ((await transaction.member.count({ where })) === 0)
+    throw new CoreError({ type: 'rule', rule: 'last-owner' });
 }
 
 /** The direct membership that the caller is about to change, which must not outrank them. */
@@ -44,7 +45,13 @@ function audit(
   { userId, accessLevel, expiresAt }: Member,
 ): Promise<void> {
   const details = { accessLevel, expiresAt: expiresAt?.toISOString() ?? null };
-  return recordAudit(transaction, { event: `member_${change}`, author, namespace, targetId: userId, details });
+  return recordAudit(transaction, {
+    event: `member_${change}`,
+    author,
+    namespace,
+    targetId: userId,
+    details,
+  });
 }
 
 export async function addMember(
@@ -62,7 +69,8 @@ export async function addMember(
   return withTreeLock(grant.namespace, async (transaction, namespace) => {
     const key = { namespaceId: namespace.id, userId: user.id };
     await transaction.member.deleteMany({ where: { ...key, expiresAt: { lte: new Date() } } });
-    if (await transaction.member.count({ where: key })) throw new CoreError({ type: 'rule', rule: 'already-member' });
+    if (await transaction.member.count({ where: key }))
+      throw new CoreError({ type: 'rule', rule: 'already-member' });
     const member = await transaction.member.create({ data: { ...key, ...fields } });
     await audit(transaction, 'created', grant, member);
     return memberView(member, user, namespace, grant.user);
@@ -101,7 +109,11 @@ export async function removeMember(
   userId: number,
   { keepBelow = false }: { keepBelow?: boolean } = {},
 ): Promise<void> {
-  const grant = await authorizeUser(caller, userOf(caller)?.id === userId ? 'member:leave' : 'member:manage', ref);
+  const grant = await authorizeUser(
+    caller,
+    userOf(caller)?.id === userId ? 'member:leave' : 'member:manage',
+    ref,
+  );
 
   await withTreeLock(grant.namespace, async (transaction, namespace) => {
     await loadChangeable(transaction, grant, userId);
@@ -110,6 +122,7 @@ export async function removeMember(
     const ending = await transaction.member.findMany({ where, include: { namespace: true } });
     await transaction.member.deleteMany({ where });
     await requireAnOwner(transaction, namespace);
-    for (const member of ending) await audit(transaction, 'deleted', { ...grant, namespace: member.namespace }, member);
+    for (const member of ending)
+      await audit(transaction, 'deleted', { ...grant, namespace: member.namespace }, member);
   });
 }

@@ -54,8 +54,16 @@ function pageOfMembers(
   );
 }
 
-export async function listMembers(caller: Caller, ref: NamespaceRef, query: MemberQuery): Promise<Page<ListedMember>> {
-  return pageOfMembers(await authorizeUser(caller, 'member:read', ref), whereUserMatches(query.search), query);
+export async function listMembers(
+  caller: Caller,
+  ref: NamespaceRef,
+  query: MemberQuery,
+): Promise<Page<ListedMember>> {
+  return pageOfMembers(
+    await authorizeUser(caller, 'member:read', ref),
+    whereUserMatches(query.search),
+    query,
+  );
 }
 
 export async function getMember(

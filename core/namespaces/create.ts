@@ -30,7 +30,12 @@ async function insert(
     .create({ data: { ...fields, ...placement, ...position } })
     .catch(rethrowTakenPath);
   await transaction.formerPath.deleteMany({ where: { pathKey: placement.pathKey } });
-  await recordAudit(transaction, { event: `${namespace.kind}_created`, author, namespace, targetId: namespace.id });
+  await recordAudit(transaction, {
+    event: `${namespace.kind}_created`,
+    author,
+    namespace,
+    targetId: namespace.id,
+  });
   return namespace;
 }
 
@@ -51,14 +56,18 @@ export async function createGroup(caller: Caller, input: NewNamespaceInput): Pro
   const fields = { kind: 'group', name, path, description } as const;
   if (parentId == null) return viewWithParent(await insertTopLevel(user, fields), null);
 
-  const { namespace: parent } = await authorize(caller, 'group:add-subgroup', { kind: 'group', id: parentId });
+  const { namespace: parent } = await authorize(caller, 'group:add-subgroup', {
+    kind: 'group',
+    id: parentId,
+  });
   if (parent.ancestorIds.length >= MAX_SUBGROUP_DEPTH) throw invalid('parentId', 'tooDeep');
   return insertBelow(parent, user, fields);
 }
 
 /** Stands in for GitLab's personal namespace: a group named after the user, made on first use. */
 async function personalGroupId(user: UserIdentity): Promise<number> {
-  const find = (): Promise<Namespace | null> => db().namespace.findUnique({ where: { personalOwnerId: user.id } });
+  const find = (): Promise<Namespace | null> =>
+    db().namespace.findUnique({ where: { personalOwnerId: user.id } });
   const fields = { kind: 'group', name: user.name, path: user.username, personalOwnerId: user.id } as const;
   try {
     return ((await find()) ?? (await insertTopLevel(user, fields))).id;
@@ -80,7 +89,10 @@ export async function createProject(caller: Caller, input: NewNamespaceInput): P
   // The repository comes first, so that a project is never visible without one.
   const storageKey = randomUUID();
   try {
-    const defaultBranch = await initialiseRepository(storageKey, withReadme ? { ...fields, author: user } : undefined);
+    const defaultBranch = await initialiseRepository(
+      storageKey,
+      withReadme ? { ...fields, author: user } : undefined,
+    );
     return await insertBelow(parent, user, { ...fields, kind: 'project', storageKey, defaultBranch });
   } catch (error) {
     await removeRepository(storageKey);

@@ -29,13 +29,19 @@ export async function getPlace(caller: Caller, path: string): Promise<Place> {
   const above = { id: { in: grant.namespace.ancestorIds } };
   const visibility = grant.user.isAdmin ? {} : await whereMember(grant.user, ROLES.guest);
   const [ancestors, visible] = await Promise.all([
-    db().namespace.findMany({ where: above, select: { id: true, name: true, fullPath: true }, orderBy: { id: 'asc' } }),
+    db().namespace.findMany({
+      where: above,
+      select: { id: true, name: true, fullPath: true },
+      orderBy: { id: 'asc' },
+    }),
     db().namespace.findMany({ where: { ...above, ...visibility }, select: { id: true } }),
   ]);
   return {
     namespace: namespaceView(grant.namespace),
     ancestors: ancestors.map((group) => ({ ...group, visible: visible.some(({ id }) => id === group.id) })),
     accessLevel: grant.accessLevel,
-    allowed: (Object.keys(POLICY) as Action[]).filter(isNamespaceAction).filter((action) => alsoMay(caller, action, grant)),
+    allowed: (Object.keys(POLICY) as Action[])
+      .filter(isNamespaceAction)
+      .filter((action) => alsoMay(caller, action, grant)),
   };
 }

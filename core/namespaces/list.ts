@@ -37,10 +37,16 @@ async function pageOfNamespaces(
 }
 
 /** The groups and projects that the caller can see. */
-export async function listNamespaces(caller: Caller, query: NamespaceQuery): Promise<Page<NamespaceWithParent>> {
+export async function listNamespaces(
+  caller: Caller,
+  query: NamespaceQuery,
+): Promise<Page<NamespaceWithParent>> {
   const { user } = authorizeOnInstance(caller, 'namespace:list');
   const everything = user.isAdmin && query.minAccessLevel === undefined;
-  return pageOfNamespaces(everything ? {} : await whereMember(user, query.minAccessLevel ?? ROLES.guest), query);
+  return pageOfNamespaces(
+    everything ? {} : await whereMember(user, query.minAccessLevel ?? ROLES.guest),
+    query,
+  );
 }
 
 /** The groups in which the caller may create a subgroup or a project. */
@@ -62,5 +68,8 @@ export async function listContents(
   query: NamespaceQuery & { deep?: boolean },
 ): Promise<Page<NamespaceWithParent>> {
   const { namespace } = await authorize(caller, 'namespace:read', group);
-  return pageOfNamespaces(query.deep ? { ancestorIds: { has: namespace.id } } : { parentId: namespace.id }, query);
+  return pageOfNamespaces(
+    query.deep ? { ancestorIds: { has: namespace.id } } : { parentId: namespace.id },
+    query,
+  );
 }

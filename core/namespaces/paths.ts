@@ -8,7 +8,9 @@ export const MAX_FULL_PATH_LENGTH = 2000;
 /** The first segments of the product's own URLs, with those that GitLab's clients may ask for. */
 const RESERVED_AT_TOP = new Set(
   `_next _not-found _global-error 404 500 admin api assets dashboard explore favicon.ico groups health_check help
-   icon.svg import jwt metrics new oauth profile projects public robots.txt search uploads users v1 v2`.split(/\s+/),
+   icon.svg import jwt metrics new oauth profile projects public robots.txt search uploads users v1 v2`.split(
+    /\s+/,
+  ),
 );
 
 /** Segments that a protocol appends to a path, which would make its URLs ambiguous. */

@@ -5,7 +5,10 @@ import { isReservedPath, MAX_FULL_PATH_LENGTH } from './paths';
 export type Placement = Pick<Namespace, 'name' | 'path' | 'fullName' | 'fullPath' | 'pathKey'>;
 
 /** The names and paths that a group or project has below `parent`. */
-export function placeBelow(parent: Namespace | null, { name, path }: { name: string; path: string }): Placement {
+export function placeBelow(
+  parent: Namespace | null,
+  { name, path }: { name: string; path: string },
+): Placement {
   if (isReservedPath(path, parent === null)) throw invalid('path', 'pathReserved');
   const fullPath = parent ? `${parent.fullPath}/${path}` : path;
   if (fullPath.length > MAX_FULL_PATH_LENGTH) throw invalid('path', 'fullPathTooLong');

@@ -1,5 +1,6 @@
 import { z } from 'zod';
 import { descriptionField, nameField } from '../input/fields';
+import { problem } from '../input/problems';
 import { pathField } from './paths';
 
 export const namespaceSchema = z.object({
@@ -16,3 +17,6 @@ export const newNamespaceSchema = namespaceSchema.extend({
 });
 
 export type NewNamespaceInput = z.input<typeof newNamespaceSchema>;
+
+/** The API may leave the group out, as GitLab's does. The form asks for it. */
+export const newProjectFormSchema = newNamespaceSchema.extend({ parentId: z.int(problem('groupRequired')) });

@@ -13,7 +13,8 @@ export function withTreeLock<Result>(
   return db().$transaction(async (transaction) => {
     await transaction.$executeRaw`SELECT 1 FROM namespaces WHERE id = ${topLevelId} FOR NO KEY UPDATE`;
     const current = await transaction.namespace.findUnique({ where: { id: namespace.id } });
-    if (!current) throw new CoreError({ type: 'denied', denial: { reason: 'not-found', kind: namespace.kind } });
+    if (!current)
+      throw new CoreError({ type: 'denied', denial: { reason: 'not-found', kind: namespace.kind } });
     return work(transaction, current);
   });
 }

@@ -43,7 +43,10 @@ export async function updateNamespace(
   return withTreeLock(grant.namespace, async (transaction, before) => {
     const where = { id: before.id };
     const parent = await transaction.namespace.findUnique({ where }).parent();
-    const placement = placeBelow(parent, { name: changes.name ?? before.name, path: changes.path ?? before.path });
+    const placement = placeBelow(parent, {
+      name: changes.name ?? before.name,
+      path: changes.path ?? before.path,
+    });
     if (placement.pathKey !== before.pathKey) await rememberPaths(transaction, before.id);
     const namespace = await transaction.namespace
       .update({ where, data: { ...placement, description: changes.description } })

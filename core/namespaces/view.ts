@@ -19,7 +19,8 @@ export interface NamespaceWithParent extends NamespaceView {
 }
 
 export function namespaceView(namespace: Namespace): NamespaceView {
-  const { id, kind, parentId, name, path, fullName, fullPath, description, defaultBranch, createdAt } = namespace;
+  const { id, kind, parentId, name, path, fullName, fullPath, description, defaultBranch, createdAt } =
+    namespace;
   return { id, kind, parentId, name, path, fullName, fullPath, description, defaultBranch, createdAt };
 }
 

@@ -21,7 +21,9 @@ export async function insertPersonalToken(
   { userId, author, input, secret = generateSecret(PERSONAL_PREFIX) }: NewPersonalToken,
 ): Promise<CreatedPersonalToken> {
   const fields = validate(personalTokenSchema, input);
-  const token = await transaction.personalToken.create({ data: { ...fields, ...storedFormOf(secret), userId } });
+  const token = await transaction.personalToken.create({
+    data: { ...fields, ...storedFormOf(secret), userId },
+  });
   await recordAudit(transaction, {
     event: 'personal_token_created',
     author,
@@ -32,9 +34,14 @@ export async function insertPersonalToken(
 }
 
 /** Needs a signed-in user, so that a stolen token cannot mint its own successor. */
-export async function createOwnPersonalToken(caller: Caller, input: PersonalTokenInput): Promise<CreatedPersonalToken> {
+export async function createOwnPersonalToken(
+  caller: Caller,
+  input: PersonalTokenInput,
+): Promise<CreatedPersonalToken> {
   const { user } = authorizeOnInstance(caller, 'personal-token:create');
-  return db().$transaction((transaction) => insertPersonalToken(transaction, { userId: user.id, author: user, input }));
+  return db().$transaction((transaction) =>
+    insertPersonalToken(transaction, { userId: user.id, author: user, input }),
+  );
 }
 
 export async function createPersonalTokenFor(
@@ -44,5 +51,7 @@ export async function createPersonalTokenFor(
 ): Promise<CreatedPersonalToken> {
   const { user: author } = authorizeOnInstance(caller, 'user:manage');
   const owner = await loadUser(userId);
-  return db().$transaction((transaction) => insertPersonalToken(transaction, { userId: owner.id, author, input }));
+  return db().$transaction((transaction) =>
+    insertPersonalToken(transaction, { userId: owner.id, author, input }),
+  );
 }

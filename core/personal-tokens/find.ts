@@ -28,18 +28,25 @@ function whereActive(active: boolean | undefined): Prisma.PersonalTokenWhereInpu
 }
 
 /** The caller's own tokens, or everybody's for an administrator. */
-export async function listPersonalTokens(caller: Caller, query: PersonalTokenQuery): Promise<Page<PersonalTokenView>> {
+export async function listPersonalTokens(
+  caller: Caller,
+  query: PersonalTokenQuery,
+): Promise<Page<PersonalTokenView>> {
   const viewer = authorizeOnInstance(caller, 'personal-token:read');
   const where = { AND: [visibleTo(viewer), whereActive(query.active)], userId: query.userId };
   const page = await paginate(
     query,
     () => db().personalToken.count({ where }),
-    (window) => db().personalToken.findMany({ where, orderBy: { id: query.newestFirst ? 'desc' : 'asc' }, ...window }),
+    (window) =>
+      db().personalToken.findMany({ where, orderBy: { id: query.newestFirst ? 'desc' : 'asc' }, ...window }),
   );
   return mapPage(page, personalTokenView);
 }
 
-export async function loadVisiblePersonalToken(viewer: UserCaller, ref: PersonalTokenRef): Promise<PersonalToken> {
+export async function loadVisiblePersonalToken(
+  viewer: UserCaller,
+  ref: PersonalTokenRef,
+): Promise<PersonalToken> {
   const id = ref === 'self' && viewer.kind === 'personal-token' ? viewer.token.id : ref;
   const token = isId(id) ? await db().personalToken.findFirst({ where: { ...visibleTo(viewer), id } }) : null;
   if (!token) throw new CoreError({ type: 'missing', what: 'token' });

@@ -5,7 +5,10 @@ import { recordAudit } from '../audit/record';
 import { loadVisiblePersonalToken, type PersonalTokenRef } from './find';
 
 export async function revokePersonalToken(caller: Caller, ref: PersonalTokenRef): Promise<void> {
-  const viewer = authorizeOnInstance(caller, ref === 'self' ? 'personal-token:self' : 'personal-token:revoke');
+  const viewer = authorizeOnInstance(
+    caller,
+    ref === 'self' ? 'personal-token:self' : 'personal-token:revoke',
+  );
   const { id, userId, name } = await loadVisiblePersonalToken(viewer, ref);
   await db().$transaction(async (transaction) => {
     const { count } = await transaction.personalToken.updateMany({

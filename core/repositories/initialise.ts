@@ -9,7 +9,10 @@ interface Readme {
 }
 
 /** Creates a new project's repository and returns its default branch, which only a commit brings about. */
-export async function initialiseRepository(storageKey: string, readme: Readme | undefined): Promise<string | null> {
+export async function initialiseRepository(
+  storageKey: string,
+  readme: Readme | undefined,
+): Promise<string | null> {
   await createRepository(storageKey);
   if (!readme) return null;
   const { name, description, author } = readme;

@@ -7,7 +7,11 @@ export function cloneCommand(url: string, credentials: { username: string; secre
 }
 
 export function pushExistingCommands(url: string): string {
-  return [join(['git', 'remote', 'add', 'gatepass', url]), 'git push gatepass --all', 'git push gatepass --tags'].join('\n');
+  return [
+    join(['git', 'remote', 'add', 'gatepass', url]),
+    'git push gatepass --all',
+    'git push gatepass --tags',
+  ].join('\n');
 }
 
 export function pushNewCommands(url: string): string {

@@ -15,7 +15,11 @@ export type GitAction = keyof typeof GIT_SERVICES;
 /** Runs one request against the repository, and returns whether Git succeeded. */
 export type GitChannel = (exchange: GitExchange) => Promise<boolean>;
 
-export async function openRepository(caller: Caller, action: GitAction, projectPath: string): Promise<GitChannel> {
+export async function openRepository(
+  caller: Caller,
+  action: GitAction,
+  projectPath: string,
+): Promise<GitChannel> {
   const { namespace } = await authorize(caller, action, { kind: 'project', path: projectPath });
   return async (exchange) => {
     try {

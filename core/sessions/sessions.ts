@@ -13,7 +13,9 @@ export async function signIn(input: unknown, address: string): Promise<string> {
   if (!parsed.success) throw refusal;
   const { login, password } = parsed.data;
 
-  const user = await db().user.findUnique({ where: login.includes('@') ? { email: login } : { usernameKey: login } });
+  const user = await db().user.findUnique({
+    where: login.includes('@') ? { email: login } : { usernameKey: login },
+  });
   if (!(await checkPassword({ account: user ?? login, password, address })) || !user) throw refusal;
   if (user.blockedAt) throw new CoreError({ type: 'denied', denial: { reason: 'user-blocked' } });
 

@@ -22,7 +22,8 @@ async function pageOfTokens(
   const page = await paginate(
     query,
     () => db().deployToken.count({ where }),
-    (window) => db().deployToken.findMany({ where, orderBy: { id: query.newestFirst ? 'desc' : 'asc' }, ...window }),
+    (window) =>
+      db().deployToken.findMany({ where, orderBy: { id: query.newestFirst ? 'desc' : 'asc' }, ...window }),
   );
   return mapPage(page, deployTokenView);
 }
@@ -37,7 +38,10 @@ export async function listDeployTokens(
   return pageOfTokens({ holderId: namespace.id }, query);
 }
 
-export async function listAllDeployTokens(caller: Caller, query: DeployTokenQuery): Promise<Page<DeployTokenView>> {
+export async function listAllDeployTokens(
+  caller: Caller,
+  query: DeployTokenQuery,
+): Promise<Page<DeployTokenView>> {
   authorizeOnInstance(caller, 'deploy-token:read-all');
   return pageOfTokens({}, query);
 }
@@ -57,7 +61,11 @@ export async function loadTokenBySecret(secret: string): Promise<DeployToken> {
   return present(await db().deployToken.findUnique({ where: { secretHash: hashSecret(secret.trim()) } }));
 }
 
-export async function getDeployToken(caller: Caller, holder: NamespaceRef, id: number): Promise<DeployTokenView> {
+export async function getDeployToken(
+  caller: Caller,
+  holder: NamespaceRef,
+  id: number,
+): Promise<DeployTokenView> {
   const { namespace } = await authorize(caller, 'deploy-token:read', holder);
   return deployTokenView(await loadHeldToken(namespace.id, id));
 }

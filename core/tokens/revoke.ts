@@ -29,7 +29,11 @@ export async function revokeMatching(
   );
 }
 
-export async function revokeDeployToken(caller: Caller, holder: NamespaceRef, tokenId: number): Promise<void> {
+export async function revokeDeployToken(
+  caller: Caller,
+  holder: NamespaceRef,
+  tokenId: number,
+): Promise<void> {
   const { namespace, user } = await authorizeUser(caller, 'deploy-token:revoke', holder);
   const { id } = await loadHeldToken(namespace.id, tokenId);
   await db().$transaction((transaction) => revokeMatching(transaction, { id }, user));
@@ -42,7 +46,11 @@ export async function revokeDeployTokenBySecret(caller: Caller, secret: string):
 }
 
 /** Revokes the token and hides it from every list. Its record stays for auditing. */
-export async function deleteDeployToken(caller: Caller, holder: NamespaceRef, tokenId: number): Promise<void> {
+export async function deleteDeployToken(
+  caller: Caller,
+  holder: NamespaceRef,
+  tokenId: number,
+): Promise<void> {
   const { namespace, user } = await authorizeUser(caller, 'deploy-token:revoke', holder);
   const token = await loadHeldToken(namespace.id, tokenId);
   await db().$transaction(async (transaction) => {

@@ -12,7 +12,11 @@ import { userView, type UserView } from './view';
 export async function createUser(caller: Caller, input: UserInput): Promise<UserView> {
   const { user: author } = authorizeOnInstance(caller, 'user:manage');
   const { password, ...fields } = validate(userSchema, input);
-  const data = { ...fields, usernameKey: fields.username.toLowerCase(), passwordHash: await hashPassword(password) };
+  const data = {
+    ...fields,
+    usernameKey: fields.username.toLowerCase(),
+    passwordHash: await hashPassword(password),
+  };
   try {
     return await db().$transaction(async (transaction) => {
       const user = await transaction.user.create({ data });

@@ -14,7 +14,10 @@ async function storePassword(user: User, password: string, author: UserCaller | 
   const passwordHash = await hashPassword(password);
   const kept = author?.kind === 'session' ? [author.sessionId] : [];
   await db().$transaction(async (transaction) => {
-    await transaction.user.update({ where: { id: user.id }, data: { passwordHash, blockedAt: author ? undefined : null } });
+    await transaction.user.update({
+      where: { id: user.id },
+      data: { passwordHash, blockedAt: author ? undefined : null },
+    });
     await transaction.session.deleteMany({ where: { userId: user.id, id: { notIn: kept } } });
     await recordAudit(transaction, {
       event: 'user_password_changed',
@@ -25,7 +28,11 @@ async function storePassword(user: User, password: string, author: UserCaller | 
   });
 }
 
-export async function changePassword(caller: Caller, input: PasswordChangeInput, address: string): Promise<void> {
+export async function changePassword(
+  caller: Caller,
+  input: PasswordChangeInput,
+  address: string,
+): Promise<void> {
   const author = authorizeOnInstance(caller, 'user:change-password');
   const { currentPassword, newPassword } = validate(passwordChangeSchema, input);
   const user = await loadUser(author.user.id);

@@ -29,11 +29,18 @@ export type UserInput = z.input<typeof userSchema>;
 
 export const passwordChangeSchema = z
   .object({
-    currentPassword: z.string().trim().min(1, problem('required')).max(MAX_PASSWORD_LENGTH, problem('passwordWrong')),
+    currentPassword: z
+      .string()
+      .trim()
+      .min(1, problem('required'))
+      .max(MAX_PASSWORD_LENGTH, problem('passwordWrong')),
     newPassword: passwordField,
     confirmation: z.string().trim(),
   })
-  .refine((form) => form.newPassword === form.confirmation, { ...problem('passwordMismatch'), path: ['confirmation'] });
+  .refine((form) => form.newPassword === form.confirmation, {
+    ...problem('passwordMismatch'),
+    path: ['confirmation'],
+  });
 
 export type PasswordChangeInput = z.input<typeof passwordChangeSchema>;
 

@@ -23,7 +23,12 @@ export function presentUser(user: UserView): object {
 }
 
 function presentBasics(namespace: NamespaceView): object {
-  return { id: namespace.id, name: namespace.name, path: namespace.path, web_url: config().url + homePath(namespace) };
+  return {
+    id: namespace.id,
+    name: namespace.name,
+    path: namespace.path,
+    web_url: config().url + homePath(namespace),
+  };
 }
 
 export function presentNamespace(namespace: NamespaceWithParent): object {

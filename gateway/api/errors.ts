@@ -30,19 +30,30 @@ const PHRASES: Record<Problem, string> = {
 };
 
 function parameterName({ field, problem }: FieldProblem): string {
-  return problem === 'groupRequired' ? 'namespace_id' : field.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+  return problem === 'groupRequired'
+    ? 'namespace_id'
+    : field.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
 }
 
-function validationMessage(problems: FieldProblem[], style: ValidationStyle): string | Record<string, string[]> {
-  const entries = problems.map((entry): [string, string[]] => [parameterName(entry), [PHRASES[entry.problem]]]);
+function validationMessage(
+  problems: FieldProblem[],
+  style: ValidationStyle,
+): string | Record<string, string[]> {
+  const entries = problems.map((entry): [string, string[]] => [
+    parameterName(entry),
+    [PHRASES[entry.problem]],
+  ]);
   if (style === 'fields') return Object.fromEntries(entries);
-  return entries.map(([name, [phrase]]) => `${name.charAt(0).toUpperCase()}${name.slice(1)} ${phrase}`).join(', ');
+  return entries
+    .map(([name, [phrase]]) => `${name.charAt(0).toUpperCase()}${name.slice(1)} ${phrase}`)
+    .join(', ');
 }
 
 function bodyOf(failure: Failure | undefined, { status, message }: Refusal, style: ValidationStyle): object {
   const plain = `${status} ${STATUS_CODES[status]}`;
   if (failure?.type === 'invalid') return { message: validationMessage(failure.problems, style) };
-  if (failure?.type === 'missing') return { message: failure.what === 'user' ? '404 User Not Found' : '404 Not found' };
+  if (failure?.type === 'missing')
+    return { message: failure.what === 'user' ? '404 User Not Found' : '404 Not found' };
   if (failure?.type !== 'denied') return { message: status === 409 ? message : `${plain} - ${message}` };
 
   const { denial } = failure;

@@ -22,7 +22,11 @@ export function publicUrlOf(request: Request): URL {
   return url;
 }
 
-export function pageResponse<Item>(request: Request, page: Page<Item>, present: (item: Item) => object): Response {
+export function pageResponse<Item>(
+  request: Request,
+  page: Page<Item>,
+  present: (item: Item) => object,
+): Response {
   const last = pageCount(page);
   const prev = page.page > 1 && page.page <= last ? page.page - 1 : undefined;
   const next = page.page < last ? page.page + 1 : undefined;

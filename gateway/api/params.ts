@@ -7,7 +7,14 @@ import type { RawParams } from './read-params';
 
 export const text = z.union([z.string(), z.number().transform(String)]);
 
-export const integer = z.union([z.int(), z.string().trim().regex(/^\d{1,15}$/).transform(Number)]);
+export const integer = z.union([
+  z.int(),
+  z
+    .string()
+    .trim()
+    .regex(/^\d{1,15}$/)
+    .transform(Number),
+]);
 
 export const flag = z.union([z.boolean(), text.pipe(z.string().trim().pipe(z.stringbool()))]);
 
@@ -17,7 +24,12 @@ export const timestamp = z.string().refine((value) => !value.trim() || parseExpi
 export function listOf<Value extends string>(values: readonly Value[]): z.ZodType<Value[]> {
   return z
     .union([z.string(), z.array(z.string())])
-    .transform((given) => [given].flat().flatMap((entry) => entry.toLowerCase().split(/[\s,]+/)).filter(Boolean))
+    .transform((given) =>
+      [given]
+        .flat()
+        .flatMap((entry) => entry.toLowerCase().split(/[\s,]+/))
+        .filter(Boolean),
+    )
     .pipe(z.array(z.enum(values)));
 }
 

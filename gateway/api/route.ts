@@ -90,10 +90,16 @@ function toRoute(
   };
 }
 
-export function instanceRoute<Schema extends z.ZodType>(definition: Definition<InstanceAction, Schema>): ApiRoute {
+export function instanceRoute<Schema extends z.ZodType>(
+  definition: Definition<InstanceAction, Schema>,
+): ApiRoute {
   return toRoute(definition, (context, { caller, rawParams }) => {
     authorizeOnInstance(caller, definition.action);
-    return definition.handle({ caller, params: parseParams(definition.params, rawParams()), request: context.req.raw });
+    return definition.handle({
+      caller,
+      params: parseParams(definition.params, rawParams()),
+      request: context.req.raw,
+    });
   });
 }
 
@@ -103,7 +109,10 @@ function movedResponse(request: Request, kind: NamespaceKind, id: number): Respo
   }
   const url = publicUrlOf(request);
   url.pathname = url.pathname.replace(/^(\/api\/v4\/\w+\/)[^/]+/, `$1${id}`);
-  return Response.json({ message: `301 Moved Permanently to ${url.href}` }, { status: 301, headers: { Location: url.href } });
+  return Response.json(
+    { message: `301 Moved Permanently to ${url.href}` },
+    { status: 301, headers: { Location: url.href } },
+  );
 }
 
 /** The route below `/projects/:id` and `/groups/:id`, or below one of them. */
@@ -112,16 +121,19 @@ export function namespaceRoutes<Schema extends z.ZodType>(
   kinds: NamespaceKind[] = ['project', 'group'],
 ): ApiRoute[] {
   return kinds.map((kind) =>
-    toRoute({ ...definition, path: `/${kind}s/:id${definition.path}` }, async (context, { caller, rawParams }) => {
-      const id = context.req.param('id') ?? '';
-      const named: NamespaceRef = /^\d+$/.test(id) ? { kind, id: Number(id) } : { kind, path: id };
-      const { namespace } = await authorize(caller, definition.action, named);
-      const request = context.req.raw;
-      if ('path' in named && named.path.toLowerCase() !== namespace.pathKey) {
-        return movedResponse(request, kind, namespace.id);
-      }
-      const params = parseParams(definition.params, rawParams());
-      return definition.handle({ caller, params, request, ref: refTo(namespace) });
-    }),
+    toRoute(
+      { ...definition, path: `/${kind}s/:id${definition.path}` },
+      async (context, { caller, rawParams }) => {
+        const id = context.req.param('id') ?? '';
+        const named: NamespaceRef = /^\d+$/.test(id) ? { kind, id: Number(id) } : { kind, path: id };
+        const { namespace } = await authorize(caller, definition.action, named);
+        const request = context.req.raw;
+        if ('path' in named && named.path.toLowerCase() !== namespace.pathKey) {
+          return movedResponse(request, kind, namespace.id);
+        }
+        const params = parseParams(definition.params, rawParams());
+        return definition.handle({ caller, params, request, ref: refTo(namespace) });
+      },
+    ),
   );
 }

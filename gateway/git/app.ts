@@ -32,7 +32,8 @@ function render({ status, message, headers }: Refusal): Response {
 function dispatch(context: GatewayContext): Promise<Response> | Response {
   const { path, method } = context.req;
   const [, projectPath, endpoint] = ENDPOINT.exec(path) ?? [];
-  if (!projectPath) return isGitPath(path) ? render({ status: 404, message: 'Not found.' }) : context.notFound();
+  if (!projectPath)
+    return isGitPath(path) ? render({ status: 404, message: 'Not found.' }) : context.notFound();
 
   const advertising = endpoint === 'info/refs';
   const action = ACTIONS.get(advertising ? context.req.query('service') : endpoint);

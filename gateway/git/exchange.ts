@@ -37,17 +37,25 @@ function whenClosed(response: ServerResponse): AbortSignal {
 
 function maxRequestBytes(action: GitAction): number {
   // Git holds a push to its limit and tells the client so. This wider one only ends an endless body.
-  return action === 'repository:push' ? 2 * config().maxPushBytes + MAX_FETCH_REQUEST_BYTES : MAX_FETCH_REQUEST_BYTES;
+  return action === 'repository:push'
+    ? 2 * config().maxPushBytes + MAX_FETCH_REQUEST_BYTES
+    : MAX_FETCH_REQUEST_BYTES;
 }
 
 /** Authorises one request of Git's smart protocol, then streams it through Git. */
-export async function serveGit(context: GatewayContext, { action, phase, projectPath }: GitRequest): Promise<Response> {
+export async function serveGit(
+  context: GatewayContext,
+  { action, phase, projectPath }: GitRequest,
+): Promise<Response> {
   const { incoming, outgoing } = context.env;
   const caller = await identify(context, 'git', basicCredential(incoming.headers.authorization));
   const exchange = await openRepository(caller, action, projectPath);
 
   const service = `git-${GIT_SERVICES[action]}`;
-  if (phase === 'result' && !incoming.headers['content-type']?.startsWith(`application/x-${service}-request`)) {
+  if (
+    phase === 'result' &&
+    !incoming.headers['content-type']?.startsWith(`application/x-${service}-request`)
+  ) {
     throw new BadRequest(`The Content-Type must be application/x-${service}-request.`, 415);
   }
   const protocol = protocolOf(context.req.header('git-protocol'));
@@ -55,17 +63,23 @@ export async function serveGit(context: GatewayContext, { action, phase, project
 
   function openResponse(): ServerResponse {
     // The second header keeps nginx from buffering a pack.
-    outgoing.writeHead(200, { 'Content-Type': `application/x-${service}-${phase}`, 'X-Accel-Buffering': 'no' });
+    outgoing.writeHead(200, {
+      'Content-Type': `application/x-${service}-${phase}`,
+      'X-Accel-Buffering': 'no',
+    });
     const isVersion2 = action === 'repository:fetch' && protocol === 'version=2';
     if (phase === 'advertisement' && !isVersion2) outgoing.write(serviceBanner(service));
     return outgoing;
   }
 
   try {
-    const request = phase === 'result' ? gitRequestBody(incoming, maxRequestBytes(action), signal) : undefined;
+    const request =
+      phase === 'result' ? gitRequestBody(incoming, maxRequestBytes(action), signal) : undefined;
     const succeeded = await exchange({ protocol, request, openResponse, signal });
     if (!succeeded && !outgoing.headersSent) {
-      throw request ? new BadRequest('Git could not make sense of the request.') : new Error('Git could not list refs');
+      throw request
+        ? new BadRequest('Git could not make sense of the request.')
+        : new Error('Git could not list refs');
     }
     (outgoing.headersSent ? outgoing : openResponse()).end();
   } catch (error) {

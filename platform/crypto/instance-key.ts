@@ -31,7 +31,9 @@ export function openInstanceKey(expectedFingerprint: string | undefined): void {
     throw new OperatorError(`The instance key ${path} is missing. ${remedy}`);
   }
   if (!/^[0-9a-f]{64}$/i.test(ensureSecretFile(path))) {
-    throw new OperatorError(`The instance key ${path} is damaged: it must hold 64 hexadecimal digits. ${remedy}`);
+    throw new OperatorError(
+      `The instance key ${path} is damaged: it must hold 64 hexadecimal digits. ${remedy}`,
+    );
   }
   if (expectedFingerprint !== undefined && keyFingerprint() !== expectedFingerprint) {
     throw new OperatorError(`The instance key ${path} belongs to another database. ${remedy}`);

@@ -27,7 +27,9 @@ async function applyPending(client: pg.ClientBase, folder: string): Promise<stri
   const applied = ledger.rows.map((row) => row.name);
   const unknown = applied.find((name) => !known.includes(name));
   if (unknown !== undefined) {
-    throw new OperatorError(`The database has a migration from a newer release (${unknown}). Upgrade Gatepass.`);
+    throw new OperatorError(
+      `The database has a migration from a newer release (${unknown}). Upgrade Gatepass.`,
+    );
   }
   const pending = known.filter((name) => !applied.includes(name)).sort();
   for (const name of pending) {

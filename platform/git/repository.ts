@@ -43,7 +43,8 @@ export async function commitReadme(storageKey: string, commit: FirstCommit): Pro
   await gitIn(storageKey, ['update-ref', `refs/heads/${INITIAL_BRANCH}`, sha.trim()]);
 }
 
-const BRANCH_FORMAT = '%(refname:lstrip=2)%00%(objectname)%00%(committerdate:unix)%00%(authorname)%00%(subject)';
+const BRANCH_FORMAT =
+  '%(refname:lstrip=2)%00%(objectname)%00%(committerdate:unix)%00%(authorname)%00%(subject)';
 const LAST_VALID_SECOND = 253_402_300_799;
 
 async function readBranches(storageKey: string, selection: string[]): Promise<Branch[]> {

@@ -49,6 +49,8 @@ export async function requireGit(): Promise<void> {
   const output = await runGit(['version']).catch(() => '');
   const [major = 0, minor = 0] = output.match(/\d+/g)?.map(Number) ?? [];
   if (major < OLDEST_GIT[0] || (major === OLDEST_GIT[0] && minor < OLDEST_GIT[1])) {
-    throw new OperatorError(`Gatepass needs git ${OLDEST_GIT.join('.')} or later on PATH. Install it and try again.`);
+    throw new OperatorError(
+      `Gatepass needs git ${OLDEST_GIT.join('.')} or later on PATH. Install it and try again.`,
+    );
   }
 }

@@ -57,7 +57,10 @@ export async function exchangeWithGit(
   signal.addEventListener('abort', stop);
 
   let stderr = '';
-  git.stderr.on('data', (chunk: Buffer) => (stderr = (stderr + chunk.toString()).slice(-MAX_STDERR_CHARACTERS)));
+  git.stderr.on(
+    'data',
+    (chunk: Buffer) => (stderr = (stderr + chunk.toString()).slice(-MAX_STDERR_CHARACTERS)),
+  );
 
   async function feed(): Promise<void> {
     // Git stops reading when it rejects a push. The rest is drained, or the client would never read why.

@@ -33,7 +33,8 @@ export const deployTokenRoutes: ApiRoute[] = [
     path: '/deploy_tokens',
     action: 'deploy-token:read-all',
     params: listParams,
-    handle: async ({ caller, params, request }) => pageResponse(request, await listAllDeployTokens(caller, params), present),
+    handle: async ({ caller, params, request }) =>
+      pageResponse(request, await listAllDeployTokens(caller, params), present),
   }),
   ...namespaceRoutes({
     method: 'GET',
@@ -48,7 +49,8 @@ export const deployTokenRoutes: ApiRoute[] = [
     path: '/deploy_tokens/:token_id',
     action: 'deploy-token:read',
     params: idParams,
-    handle: async ({ caller, ref, params }) => Response.json(present(await getDeployToken(caller, ref, params.token_id))),
+    handle: async ({ caller, ref, params }) =>
+      Response.json(present(await getDeployToken(caller, ref, params.token_id))),
   }),
   ...namespaceRoutes({
     method: 'POST',
@@ -78,7 +80,8 @@ export const deployTokenRoutes: ApiRoute[] = [
     path: '/admin/token',
     action: 'deploy-token:manage-all',
     params: secretParams,
-    handle: async ({ caller, params }) => Response.json(present(await getDeployTokenBySecret(caller, params.token))),
+    handle: async ({ caller, params }) =>
+      Response.json(present(await getDeployTokenBySecret(caller, params.token))),
   }),
   instanceRoute({
     method: 'DELETE',

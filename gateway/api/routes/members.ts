@@ -63,7 +63,8 @@ export const memberRoutes: ApiRoute[] = [
         'exactly one of user_id, username must be provided',
       ),
     handle: async ({ caller, ref, params }) => {
-      const who = params.user_id === undefined ? { username: params.username ?? '' } : { userId: params.user_id };
+      const who =
+        params.user_id === undefined ? { username: params.username ?? '' } : { userId: params.user_id };
       const input = { accessLevel: params.access_level, expiresAt: params.expires_at };
       return created(present(await addMember(caller, ref, who, input)));
     },

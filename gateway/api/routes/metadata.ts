@@ -16,6 +16,7 @@ export const metadataRoutes: ApiRoute[] = [
     path: '/metadata',
     action: 'instance:read',
     params: noParams,
-    handle: ({ caller }) => Response.json({ ...describeRelease(caller), enterprise: false, kas: NO_AGENT_SERVER }),
+    handle: ({ caller }) =>
+      Response.json({ ...describeRelease(caller), enterprise: false, kas: NO_AGENT_SERVER }),
   }),
 ];

@@ -21,7 +21,9 @@ const fieldParams = z.object({
 
 function requirePrivate(visibility: string | undefined): void {
   if (visibility !== undefined && visibility.trim().toLowerCase() !== 'private') {
-    throw new BadRequest('visibility must be private: Gatepass has no public or internal groups and projects');
+    throw new BadRequest(
+      'visibility must be private: Gatepass has no public or internal groups and projects',
+    );
   }
 }
 
@@ -36,7 +38,11 @@ const listParams = searchParams.extend({
 
 function queryOf(params: z.output<typeof listParams>): NamespaceQuery {
   const atLeast = params.min_access_level ?? (params.membership ? ROLES.guest : undefined);
-  return { ...pageRequest(params), search: params.search, minAccessLevel: params.owned ? ROLES.owner : atLeast };
+  return {
+    ...pageRequest(params),
+    search: params.search,
+    minAccessLevel: params.owned ? ROLES.owner : atLeast,
+  };
 }
 
 function contentsRoute(path: string, selection: NamespaceQuery & { deep?: boolean }): ApiRoute[] {
@@ -92,7 +98,10 @@ export const groupAndProjectRoutes: ApiRoute[] = [
     action: 'namespace:create',
     params: fieldParams
       .extend({ namespace_id: optional(integer), initialize_with_readme: optional(flag) })
-      .refine(({ name, path }) => name ?? path, 'name, path are missing, at least one parameter must be provided'),
+      .refine(
+        ({ name, path }) => name ?? path,
+        'name, path are missing, at least one parameter must be provided',
+      ),
     handle: async ({ caller, params }) => {
       requirePrivate(params.visibility);
       const name = params.name ?? params.path ?? '';

@@ -13,7 +13,17 @@ import { created, instanceRoute, noContent, noParams, type ApiRoute } from '../r
 function present(token: PersonalTokenView): object {
   const { id, name, description, revoked, active, scopes, userId, createdAt, expiresAt } = token;
   const expires = expiresAt && isoDate(expiresAt);
-  return { id, name, description, revoked, active, scopes, user_id: userId, created_at: createdAt, expires_at: expires };
+  return {
+    id,
+    name,
+    description,
+    revoked,
+    active,
+    scopes,
+    user_id: userId,
+    created_at: createdAt,
+    expires_at: expires,
+  };
 }
 
 const idParams = z.object({ token_id: integer });
@@ -44,7 +54,11 @@ export const personalTokenRoutes: ApiRoute[] = [
       state: optional(z.enum(['active', 'inactive'])),
     }),
     handle: async ({ caller, params, request }) => {
-      const query = { ...pageRequest(params), userId: params.user_id, active: params.state && params.state === 'active' };
+      const query = {
+        ...pageRequest(params),
+        userId: params.user_id,
+        active: params.state && params.state === 'active',
+      };
       return pageResponse(request, await listPersonalTokens(caller, query), present);
     },
   }),
@@ -67,7 +81,8 @@ export const personalTokenRoutes: ApiRoute[] = [
     path: '/personal_access_tokens/:token_id',
     action: 'personal-token:read',
     params: idParams,
-    handle: async ({ caller, params }) => Response.json(present(await getPersonalToken(caller, params.token_id))),
+    handle: async ({ caller, params }) =>
+      Response.json(present(await getPersonalToken(caller, params.token_id))),
   }),
   instanceRoute({
     method: 'DELETE',

@@ -14,7 +14,8 @@ const idParams = z.object({ user_id: integer });
 /** GitLab answers a taken username or email with 409, unlike other validation errors. */
 function conflictIfTaken(error: unknown): Response {
   const failure = failureOf(error);
-  const taken = failure?.type === 'invalid' ? failure.problems.find(({ problem }) => problem === 'taken') : undefined;
+  const taken =
+    failure?.type === 'invalid' ? failure.problems.find(({ problem }) => problem === 'taken') : undefined;
   if (!taken) throw error;
   const message = `${taken.field === 'email' ? 'Email' : 'Username'} has already been taken`;
   return Response.json({ message }, { status: 409 });

@@ -9,18 +9,28 @@ import type { Installation } from './installation';
 export const DATABASE_USER = 'gatepass';
 
 /** PostgreSQL gets none of our settings, and none of the operator's PG* variables. */
-export const POSTGRES_ENV = { PATH: '/usr/bin:/bin', LC_ALL: 'C', TZ: 'UTC', NODE_ENV: 'production' } as const;
+export const POSTGRES_ENV = {
+  PATH: '/usr/bin:/bin',
+  LC_ALL: 'C',
+  TZ: 'UTC',
+  NODE_ENV: 'production',
+} as const;
 
 const DRAFT_PREFIX = 'draft-';
 
 async function removeDrafts(parent: string): Promise<void> {
   for (const name of await readdir(parent)) {
-    if (name.startsWith(DRAFT_PREFIX)) await rm(join(parent, name), { recursive: true, force: true, maxRetries: 10 });
+    if (name.startsWith(DRAFT_PREFIX))
+      await rm(join(parent, name), { recursive: true, force: true, maxRetries: 10 });
   }
 }
 
 /** Creates the cluster under another name first, so that an interrupted first start leaves no half of one. */
-export async function ensureCluster(installation: Installation, folder: string, password: string): Promise<void> {
+export async function ensureCluster(
+  installation: Installation,
+  folder: string,
+  password: string,
+): Promise<void> {
   if (existsSync(folder)) return;
   const { bin, account, nameFromInside } = installation;
   await removeDrafts(dirname(folder));

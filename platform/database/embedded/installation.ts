@@ -51,7 +51,9 @@ export async function installPostgres(dataDir: string, home: string): Promise<In
   // the working folder that root gave it, and Linux lets it name that folder without passing through
   // those above. PostgreSQL resolves its own path in full, so the binaries must live elsewhere.
   if (process.platform !== 'linux') {
-    throw new OperatorError(`The account "nobody" cannot reach ${dataDir}. Run Gatepass as an ordinary user.`);
+    throw new OperatorError(
+      `The account "nobody" cannot reach ${dataDir}. Run Gatepass as an ordinary user.`,
+    );
   }
   const target = join(SHARED_BINARIES, `postgres-${packaged.version}`);
   await allowTraversal(SHARED_BINARIES);

@@ -11,7 +11,9 @@ const PATIENCE_MS = 60_000;
 /** After a reboot the recorded id may belong to any process, so being alive is not enough. */
 async function servesCluster(pid: number, folder: string): Promise<boolean> {
   if (process.platform !== 'linux') {
-    const listing = await promisify(execFile)('ps', ['-o', 'args=', '-p', String(pid)]).catch(() => undefined);
+    const listing = await promisify(execFile)('ps', ['-o', 'args=', '-p', String(pid)]).catch(
+      () => undefined,
+    );
     return listing?.stdout.includes(`postgres -D ${folder} `) ?? false;
   }
   const commandLine = await readFile(`/proc/${pid}/cmdline`, 'utf8').catch(() => '');
@@ -28,7 +30,9 @@ export async function clearLeftovers(folder: string): Promise<void> {
   const deadline = Date.now() + PATIENCE_MS;
   while (postmaster && (await servesCluster(postmaster.pid, folder))) {
     if (Date.now() > deadline) {
-      throw new OperatorError(`An earlier PostgreSQL (process ${postmaster.pid}) will not stop. End it and try again.`);
+      throw new OperatorError(
+        `An earlier PostgreSQL (process ${postmaster.pid}) will not stop. End it and try again.`,
+      );
     }
     try {
       process.kill(postmaster.pid, 'SIGINT');

@@ -16,7 +16,8 @@ const START_ATTEMPTS = 5;
  * Runs PostgreSQL, and shuts it down when standard input closes. That happens however Gatepass ends,
  * `kill -9` included.
  */
-const TETHER = 'exec 3<&0; "$0" "$@" 3<&- & db=$!; (read -r _ <&3; kill -INT $db) & watch=$!; wait $db; kill $watch';
+const TETHER =
+  'exec 3<&0; "$0" "$@" 3<&- & db=$!; (read -r _ <&3; kill -INT $db) & watch=$!; wait $db; kill $watch';
 
 export interface EmbeddedPostgres {
   url: string;
@@ -34,7 +35,12 @@ interface Layout {
 
 function layoutOf(dataDir: string): Layout {
   const home = join(dataDir, 'postgres');
-  return { home, cluster: join(home, 'data'), password: join(home, 'password'), log: join(home, 'server.log') };
+  return {
+    home,
+    cluster: join(home, 'data'),
+    password: join(home, 'password'),
+    log: join(home, 'server.log'),
+  };
 }
 
 function urlOf(layout: Layout, port: number): string {
@@ -63,14 +69,18 @@ async function launch(installation: Installation, layout: Layout): Promise<Embed
   ];
   const command = [join(installation.bin, 'postgres'), '-D', installation.nameFromInside(layout.cluster)];
   const logFile = await open(layout.log, 'a', 0o600);
-  const child = spawn('/bin/sh', ['-c', TETHER, ...command, ...settings.flatMap((setting) => ['-c', setting])], {
-    ...installation.account,
-    cwd: layout.cluster,
-    env: POSTGRES_ENV,
-    stdio: ['pipe', logFile.fd, logFile.fd],
-    // Ctrl-C must not reach the database while requests are still finishing.
-    detached: true,
-  });
+  const child = spawn(
+    '/bin/sh',
+    ['-c', TETHER, ...command, ...settings.flatMap((setting) => ['-c', setting])],
+    {
+      ...installation.account,
+      cwd: layout.cluster,
+      env: POSTGRES_ENV,
+      stdio: ['pipe', logFile.fd, logFile.fd],
+      // Ctrl-C must not reach the database while requests are still finishing.
+      detached: true,
+    },
+  );
   const ended = once(child, 'exit').then(() => undefined);
   await logFile.close();
 
@@ -99,7 +109,9 @@ export async function startEmbeddedPostgres(dataDir: string): Promise<EmbeddedPo
     if (server) return server;
     await sleep(attempt * 200);
   }
-  throw new OperatorError(`The embedded PostgreSQL did not start. The reason is at the end of ${layout.log}.`);
+  throw new OperatorError(
+    `The embedded PostgreSQL did not start. The reason is at the end of ${layout.log}.`,
+  );
 }
 
 /** The address of the database that another Gatepass process runs from this data folder. */

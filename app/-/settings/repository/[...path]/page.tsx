@@ -1,0 +1,41 @@
+import { getTranslations } from 'next-intl/server';
+import type { ReactNode } from 'react';
+import { openPlace, titledInPlace, type PlacePageProps } from '@/app/server/pages';
+import { DeployTokensPanel } from '@/components/deploy-tokens/panel';
+import { RoleNeeded } from '@/components/shell/role-needed';
+import { Shell } from '@/components/shell/shell';
+import { PageHeader } from '@/components/ui/page-header';
+import { MAX_PER_PAGE } from '@/core/input/paging';
+import { listContents } from '@/core/namespaces/list';
+import { refTo } from '@/core/namespaces/ref';
+import { config } from '@/platform/config/config';
+
+export const generateMetadata = titledInPlace('repository');
+
+export default async function RepositorySettingsPage(props: PlacePageProps): Promise<ReactNode> {
+  const { caller, place } = await openPlace(props);
+  const { namespace, allowed } = place;
+  const t = await getTranslations('settings');
+  const projects =
+    namespace.kind === 'project'
+      ? [namespace]
+      : (await listContents(caller, refTo(namespace), { kind: 'project', deep: true, perPage: MAX_PER_PAGE }))
+          .items;
+
+  return (
+    <Shell user={caller.user} place={place} current="repository">
+      <PageHeader title={t('repositoryTitle')} />
+      {allowed.includes('deploy-token:read') ? (
+        <DeployTokensPanel
+          key={namespace.id}
+          holder={{ ...refTo(namespace), fullPath: namespace.fullPath }}
+          canManage={allowed.includes('deploy-token:create')}
+          instanceUrl={config().url}
+          projectPaths={projects.map((project) => project.fullPath)}
+        />
+      ) : (
+        <RoleNeeded place={place} action="deploy-token:read" />
+      )}
+    </Shell>
+  );
+}

@@ -1,0 +1,19 @@
+import { getTranslations } from 'next-intl/server';
+import type { ReactNode } from 'react';
+import { requireUser, titled } from '@/app/server/pages';
+import { PersonalTokensPanel } from '@/components/personal-tokens/panel';
+import { Shell } from '@/components/shell/shell';
+import { PageHeader } from '@/components/ui/page-header';
+
+export const generateMetadata = titled('personalTokens');
+
+export default async function PersonalTokensPage(): Promise<ReactNode> {
+  const { user } = await requireUser();
+  const t = await getTranslations();
+  return (
+    <Shell user={user} current="personalTokens">
+      <PageHeader title={t('nav.personalTokens')} description={t('personalTokens.description')} />
+      <PersonalTokensPanel username={user.username} />
+    </Shell>
+  );
+}

@@ -1,0 +1,34 @@
+import { redirect } from 'next/navigation';
+import type { ReactNode } from 'react';
+import { openPlace, titledInPlace, type PlacePageProps } from '@/app/server/pages';
+import { PlaceHeader } from '@/components/namespaces/place-header';
+import { RepositoryOverview } from '@/components/repository/repository-overview';
+import { RoleNeeded } from '@/components/shell/role-needed';
+import { Shell } from '@/components/shell/shell';
+import { refTo } from '@/core/namespaces/ref';
+import { cloneUrl, homePath } from '@/core/namespaces/urls';
+import { summariseRepository } from '@/core/repositories/summary';
+import { config } from '@/platform/config/config';
+
+export const generateMetadata = titledInPlace();
+
+export default async function ProjectPage(props: PlacePageProps): Promise<ReactNode> {
+  const { caller, place } = await openPlace(props);
+  const { namespace: project, allowed } = place;
+  if (project.kind !== 'project') redirect(homePath(project));
+
+  return (
+    <Shell user={caller.user} place={place} current="overview">
+      <PlaceHeader place={place} />
+      {allowed.includes('repository:browse') ? (
+        <RepositoryOverview
+          url={cloneUrl(config().url, project.fullPath)}
+          summary={await summariseRepository(caller, refTo(project))}
+          canPush={allowed.includes('repository:push')}
+        />
+      ) : (
+        <RoleNeeded place={place} action="repository:browse" />
+      )}
+    </Shell>
+  );
+}

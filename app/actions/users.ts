@@ -1,0 +1,24 @@
+'use server';
+
+import { headers } from 'next/headers';
+import { setUserBlocked } from '@/core/users/block';
+import { createUser } from '@/core/users/create';
+import { changePassword } from '@/core/users/password';
+import type { PasswordChangeInput, UserInput } from '@/core/users/schema';
+import type { UserView } from '@/core/users/view';
+import { clientAddressIn } from '@/platform/client-address';
+import { runAction } from '../server/run-action';
+import type { ActionResult } from './result';
+
+export async function createUserAction(input: UserInput): Promise<ActionResult<UserView>> {
+  return runAction((caller) => createUser(caller, input));
+}
+
+export async function setUserBlockedAction(userId: number, blocked: boolean): Promise<ActionResult<void>> {
+  return runAction((caller) => setUserBlocked(caller, userId, blocked));
+}
+
+export async function changePasswordAction(input: PasswordChangeInput): Promise<ActionResult<void>> {
+  const address = clientAddressIn(Object.fromEntries(await headers()));
+  return runAction((caller) => changePassword(caller, input, address));
+}

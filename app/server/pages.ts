@@ -1,0 +1,69 @@
+import type { Metadata } from 'next';
+import { headers } from 'next/headers';
+import { notFound, redirect } from 'next/navigation';
+import { getTranslations } from 'next-intl/server';
+import { cache } from 'react';
+import type { UserCaller } from '@/core/access/caller';
+import { failureOf } from '@/core/errors';
+import { isPrintable, MAX_NAME_LENGTH } from '@/core/input/fields';
+import { getPlace, type Place } from '@/core/namespaces/get';
+import type en from '@/messages/en.json';
+import { currentCaller } from './auth';
+import { REQUESTED_PATH_HEADER } from './requested-path';
+
+export interface PageProps {
+  searchParams: Promise<Record<string, string | string[] | undefined>>;
+}
+
+export interface PlacePageProps extends PageProps {
+  params: Promise<{ path: string[] }>;
+}
+
+type Title = keyof typeof en.nav;
+
+export async function requireUser(): Promise<UserCaller> {
+  const caller = await currentCaller();
+  if (caller.kind === 'session') return caller;
+  const path = (await headers()).get(REQUESTED_PATH_HEADER) ?? '/';
+  redirect(path === '/' ? '/users/sign_in' : `/users/sign_in?redirect_to=${encodeURIComponent(path)}`);
+}
+
+const findPlace = cache(async (path: string): Promise<Place | undefined> => {
+  try {
+    return await getPlace(await currentCaller(), path.replace(/\.git$/i, ''));
+  } catch (error) {
+    if (failureOf(error)?.type === 'denied') return undefined;
+    throw error;
+  }
+});
+
+/** The group or project in the URL. One that the user cannot see is not found. */
+export async function openPlace({ params }: PlacePageProps): Promise<{ caller: UserCaller; place: Place }> {
+  const caller = await requireUser();
+  return { caller, place: (await findPlace((await params).path.join('/'))) ?? notFound() };
+}
+
+export function titled(title: Title): () => Promise<Metadata> {
+  return async () => ({ title: (await getTranslations('nav'))(title) });
+}
+
+export function titledInPlace(title?: Title): (props: PlacePageProps) => Promise<Metadata> {
+  return async ({ params }) => {
+    const t = await getTranslations();
+    const place = await findPlace((await params).path.join('/'));
+    if (!place) return { title: t('notFound.title') };
+    return { title: title ? `${t(`nav.${title}`)} · ${place.namespace.fullName}` : place.namespace.fullName };
+  };
+}
+
+export async function textParam({ searchParams }: PageProps, name: string): Promise<string> {
+  const value = (await searchParams)[name];
+  return typeof value === 'string' ? value : '';
+}
+
+/** What a paged, searchable list reads from its URL. Nonsense there shows the first page. */
+export async function listParams(props: PageProps): Promise<{ page: number; search: string }> {
+  const page = await textParam(props, 'page');
+  const search = (await textParam(props, 'search')).trim().slice(0, MAX_NAME_LENGTH);
+  return { page: /^[1-9]\d{0,6}$/.test(page) ? Number(page) : 1, search: isPrintable(search) ? search : '' };
+}

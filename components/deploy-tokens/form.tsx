@@ -1,0 +1,83 @@
+'use client';
+
+import { useTranslations } from 'next-intl';
+import type { ReactNode } from 'react';
+import { useWatch } from 'react-hook-form';
+import { createDeployTokenAction } from '@/app/actions/deploy-tokens';
+import { DEPLOY_SCOPES } from '@/core/access/scopes';
+import type { NamespaceRef } from '@/core/namespaces/ref';
+import { deployTokenFormSchema, type DeployTokenInput } from '@/core/tokens/schema';
+import { DEFAULT_USERNAME_PREFIX } from '@/core/tokens/username';
+import { callAction } from '../forms/call-action';
+import { ExpiryField } from '../forms/expiry-field';
+import { TextField } from '../forms/field';
+import { Form, FormActions } from '../forms/form';
+import { ScopesField } from '../tokens/scopes-field';
+import type { TokenFormProps } from '../tokens/token-card';
+import { Button } from '../ui/button';
+import { code } from '../ui/code';
+import { Notice } from '../ui/notice';
+
+/** Always there, and turning into a warning when the chosen scopes could not push. */
+function RegistryAdvice(): ReactNode {
+  const t = useTranslations('deployTokens.form');
+  const scopes = useWatch<DeployTokenInput, 'scopes'>({ name: 'scopes' });
+  const cannotPush = scopes.includes('write_registry') && !scopes.includes('read_registry');
+  return (
+    <div aria-live="polite" className="mt-2">
+      <Notice tone={cannotPush ? 'warning' : 'neutral'}>
+        {t.rich(cannotPush ? 'registryWarning' : 'registryAdvice', { code })}
+      </Notice>
+    </div>
+  );
+}
+
+export function DeployTokenForm({
+  holder,
+  onCreated,
+  onCancel,
+}: TokenFormProps & { holder: NamespaceRef }): ReactNode {
+  const t = useTranslations();
+  const scopes = DEPLOY_SCOPES.filter(
+    (scope) => holder.kind === 'group' || !scope.endsWith('_virtual_registry'),
+  );
+  return (
+    <Form
+      schema={deployTokenFormSchema}
+      defaultValues={{ scopes: [] }}
+      labelledBy="new_deploy_token"
+      onSubmit={async (values) => onCreated(await callAction(createDeployTokenAction(holder, values)))}
+    >
+      <h4 id="new_deploy_token" className="text-base font-semibold">
+        {t('deployTokens.form.title')}
+      </h4>
+      <TextField
+        name="name"
+        id="deploy_token_name"
+        label={t('tokens.name')}
+        hint={t.rich('deployTokens.form.nameHint', { code })}
+        autoFocus
+      />
+      <div className="grid grid-cols-1 gap-x-2 gap-y-5 @2xl:grid-cols-2">
+        <ExpiryField id="deploy_token_expires_at" />
+        <TextField
+          name="username"
+          id="deploy_token_username"
+          label={t('tokens.username')}
+          optional
+          hint={t.rich('deployTokens.form.usernameHint', { code, username: `${DEFAULT_USERNAME_PREFIX}{n}` })}
+        />
+      </div>
+      <ScopesField
+        idPrefix="deploy_token"
+        scopes={scopes.map((scope) => ({ scope, help: t(`deployTokens.scopes.${scope}`) }))}
+      >
+        <RegistryAdvice />
+      </ScopesField>
+      <FormActions
+        submit={t('deployTokens.form.submit')}
+        cancel={<Button onClick={onCancel}>{t('common.cancel')}</Button>}
+      />
+    </Form>
+  );
+}

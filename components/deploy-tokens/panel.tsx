@@ -1,0 +1,59 @@
+'use client';
+
+import { useTranslations } from 'next-intl';
+import type { ReactNode } from 'react';
+import { listDeployTokensAction, revokeDeployTokenAction } from '@/app/actions/deploy-tokens';
+import { refTo, type NamespaceKind } from '@/core/namespaces/ref';
+import { callAction } from '../forms/call-action';
+import { TokenCard } from '../tokens/token-card';
+import { useTokenList } from '../tokens/use-token-list';
+import { Notice } from '../ui/notice';
+import { SettingsSection } from '../ui/settings-section';
+import { CloneCommand } from './clone-command';
+import { DeployTokenForm } from './form';
+
+interface DeployTokensPanelProps {
+  holder: { kind: NamespaceKind; id: number; fullPath: string };
+  canManage: boolean;
+  instanceUrl: string;
+  /** Projects that the holder's tokens reach, to offer a clone command for. */
+  projectPaths: string[];
+}
+
+export function DeployTokensPanel({
+  holder,
+  canManage,
+  instanceUrl,
+  projectPaths,
+}: DeployTokensPanelProps): ReactNode {
+  const t = useTranslations('deployTokens');
+  const ref = refTo(holder);
+  const list = useTokenList(['deploy-tokens', holder.id], (page) => listDeployTokensAction(ref, page));
+  return (
+    <SettingsSection
+      anchor="js-deploy-tokens"
+      title={t('title')}
+      description={t(`description.${holder.kind}`)}
+    >
+      {!canManage && <Notice>{t('readOnly')}</Notice>}
+      <TokenCard
+        kind="deployTokens"
+        list={list}
+        manage={
+          canManage
+            ? {
+                form: (props) => <DeployTokenForm holder={ref} {...props} />,
+                revoke: (tokenId) => callAction(revokeDeployTokenAction(ref, tokenId)),
+                commands: (token, onCopied) => (
+                  <CloneCommand
+                    {...{ token, onCopied, instanceUrl, projectPaths }}
+                    holderPath={holder.fullPath}
+                  />
+                ),
+              }
+            : undefined
+        }
+      />
+    </SettingsSection>
+  );
+}

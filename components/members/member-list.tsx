@@ -1,0 +1,72 @@
+import { Users } from 'lucide-react';
+import { useTranslations } from 'next-intl';
+import type { ReactNode } from 'react';
+import { roleNameOf } from '@/core/access/roles';
+import type { Page } from '@/core/input/paging';
+import type { ListedMember } from '@/core/members/list';
+import type { Place } from '@/core/namespaces/get';
+import { EmptyState } from '../ui/empty-state';
+import { ListCard } from '../ui/list-card';
+import { Table, type Column } from '../ui/table';
+import { Day } from '../ui/time';
+import { UserLabel } from '../users/user-label';
+import { MemberActions } from './member-actions';
+
+interface MemberListProps {
+  place: Place;
+  viewerId: number;
+  page: Page<ListedMember>;
+  search: string;
+}
+
+export function MemberList({
+  place,
+  viewerId,
+  page: { items, ...page },
+  search,
+}: MemberListProps): ReactNode {
+  const t = useTranslations();
+  const roleName = (accessLevel: number): string => t(`roles.${roleNameOf(accessLevel)}.name`);
+
+  function sourceOf({ source, direct }: ListedMember): string {
+    if (source.id === place.namespace.id) return t('members.direct');
+    const path = source.fullPath;
+    return direct
+      ? t('members.inheritedOver', { path, role: roleName(direct.accessLevel) })
+      : t('members.inherited', { path });
+  }
+
+  const columns: Column<ListedMember>[] = [
+    {
+      header: t('users.user'),
+      kind: 'title',
+      className: 'w-1/3',
+      cell: ({ user }) => <UserLabel user={user} isViewer={user.id === viewerId} />,
+    },
+    { header: t('members.role'), className: 'w-32', cell: ({ accessLevel }) => roleName(accessLevel) },
+    { header: t('members.source'), cell: (member) => <span className="text-muted">{sourceOf(member)}</span> },
+    {
+      header: t('tokens.expires'),
+      className: 'w-32',
+      cell: ({ expiresAt }) =>
+        expiresAt ? <Day value={expiresAt} utc /> : <span className="text-muted">{t('tokens.never')}</span>,
+    },
+    {
+      header: t('tokens.actions'),
+      kind: 'actions',
+      cell: (member) => (
+        <MemberActions place={place} member={member} isViewer={member.user.id === viewerId} />
+      ),
+    },
+  ];
+  return (
+    <ListCard
+      title={t('members.list')}
+      page={page}
+      search={search}
+      empty={<EmptyState icon={Users} title={t('members.empty')} />}
+    >
+      <Table label={t('members.list')} columns={columns} rows={items} rowKey={({ user }) => user.id} />
+    </ListCard>
+  );
+}

@@ -1,0 +1,66 @@
+'use client';
+
+import { useRouter } from 'next/navigation';
+import { useTranslations } from 'next-intl';
+import { useState, type ReactNode } from 'react';
+import { useFormContext } from 'react-hook-form';
+import { createGroupAction, createProjectAction } from '@/app/actions/namespaces';
+import type { NamespaceKind } from '@/core/namespaces/ref';
+import { newNamespaceSchema, newProjectFormSchema, type NewNamespaceInput } from '@/core/namespaces/schema';
+import { homePath } from '@/core/namespaces/urls';
+import type { NamespaceView } from '@/core/namespaces/view';
+import { callAction } from '../forms/call-action';
+import { Form, FormActions } from '../forms/form';
+import { ButtonLink } from '../ui/button';
+import { Checkbox } from '../ui/input';
+import { GroupPicker } from './group-picker';
+import { NamespaceFields } from './namespace-fields';
+
+function ReadmeOption(): ReactNode {
+  const t = useTranslations('namespaceForm');
+  return (
+    <Checkbox
+      id="namespace_readme"
+      label={t('readme')}
+      help={t('readmeHelp')}
+      {...useFormContext().register('withReadme')}
+    />
+  );
+}
+
+export interface NewNamespaceFormProps {
+  kind: NamespaceKind;
+  parent: NamespaceView | undefined;
+  instanceUrl: string;
+}
+
+export function NewNamespaceForm({
+  kind,
+  parent: initialParent,
+  instanceUrl,
+}: NewNamespaceFormProps): ReactNode {
+  const t = useTranslations();
+  const router = useRouter();
+  const [parent, setParent] = useState(initialParent);
+  const action = kind === 'group' ? createGroupAction : createProjectAction;
+  const dashboard = kind === 'group' ? '/dashboard/groups' : '/';
+  return (
+    <Form<NewNamespaceInput>
+      schema={kind === 'group' ? newNamespaceSchema : newProjectFormSchema}
+      defaultValues={{ parentId: initialParent?.id ?? null }}
+      onSubmit={async (values) => router.push(homePath(await callAction(action(values))))}
+    >
+      <GroupPicker kind={kind} value={parent} onChange={setParent} />
+      <NamespaceFields urlPrefix={parent ? `${instanceUrl}/${parent.fullPath}` : instanceUrl} />
+      {kind === 'project' && <ReadmeOption />}
+      <FormActions
+        submit={t(`namespaceForm.${kind}.submit`)}
+        cancel={
+          <ButtonLink href={initialParent ? homePath(initialParent) : dashboard}>
+            {t('common.cancel')}
+          </ButtonLink>
+        }
+      />
+    </Form>
+  );
+}

@@ -1,0 +1,41 @@
+import { KeyRound } from 'lucide-react';
+import { useTranslations } from 'next-intl';
+import type { ReactNode } from 'react';
+import { roleNameOf } from '@/core/access/roles';
+import type { Place } from '@/core/namespaces/get';
+import { deployTokensPath } from '@/core/namespaces/urls';
+import { Avatar } from '../ui/avatar';
+import { Badge } from '../ui/badge';
+import { ButtonLink } from '../ui/button';
+import { PageHeader } from '../ui/page-header';
+
+export function PlaceHeader({ place, children }: { place: Place; children?: ReactNode }): ReactNode {
+  const t = useTranslations();
+  const { namespace, allowed, accessLevel } = place;
+  return (
+    <PageHeader
+      title={namespace.name}
+      leading={<Avatar id={namespace.id} name={namespace.name} size="lg" />}
+      description={
+        <>
+          <p className="flex flex-wrap items-center gap-2 text-[13px]">
+            {t(`${namespace.kind}.id`, { id: String(namespace.id) })}
+            <Badge>{t(`roles.${roleNameOf(accessLevel)}.name`)}</Badge>
+          </p>
+          {namespace.description && <p className="mt-2 whitespace-pre-line">{namespace.description}</p>}
+        </>
+      }
+    >
+      {allowed.includes('deploy-token:read') && (
+        <ButtonLink
+          href={deployTokensPath(namespace)}
+          variant={namespace.kind === 'project' ? 'primary' : 'secondary'}
+        >
+          <KeyRound />
+          {t('deployTokens.title')}
+        </ButtonLink>
+      )}
+      {children}
+    </PageHeader>
+  );
+}

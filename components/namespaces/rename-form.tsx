@@ -1,0 +1,48 @@
+'use client';
+
+import { useRouter } from 'next/navigation';
+import { useTranslations } from 'next-intl';
+import type { ReactNode } from 'react';
+import { toast } from 'sonner';
+import { updateNamespaceAction } from '@/app/actions/namespaces';
+import { refTo } from '@/core/namespaces/ref';
+import { namespaceSchema, type NamespaceInput } from '@/core/namespaces/schema';
+import { settingsPath } from '@/core/namespaces/urls';
+import type { NamespaceView } from '@/core/namespaces/view';
+import { callAction } from '../forms/call-action';
+import { Form, FormActions } from '../forms/form';
+import { Card, CardBody, CardHeader } from '../ui/card';
+import { NamespaceFields } from './namespace-fields';
+
+export function RenameForm({
+  namespace,
+  instanceUrl,
+}: {
+  namespace: NamespaceView;
+  instanceUrl: string;
+}): ReactNode {
+  const t = useTranslations('settings');
+  const router = useRouter();
+
+  async function save(values: NamespaceInput): Promise<void> {
+    const saved = await callAction(updateNamespaceAction(refTo(namespace), values));
+    toast.success(t('saved'));
+    if (saved.fullPath === namespace.fullPath) router.refresh();
+    else router.replace(settingsPath(saved, 'general'));
+  }
+
+  return (
+    <Card>
+      <CardHeader title={t('naming')} />
+      <CardBody>
+        <Form schema={namespaceSchema} onSubmit={save}>
+          <NamespaceFields
+            urlPrefix={[instanceUrl, ...namespace.fullPath.split('/').slice(0, -1)].join('/')}
+            current={namespace}
+          />
+          <FormActions submit={t('save')} />
+        </Form>
+      </CardBody>
+    </Card>
+  );
+}

@@ -1,0 +1,89 @@
+import {
+  Boxes,
+  FolderGit2,
+  GitBranch,
+  House,
+  KeyRound,
+  Lock,
+  Settings2,
+  UserCog,
+  Users,
+  type LucideIcon,
+} from 'lucide-react';
+import type { UserIdentity } from '@/core/access/caller';
+import type { Place } from '@/core/namespaces/get';
+import { deployTokensPath, homePath, membersPath, settingsPath } from '@/core/namespaces/urls';
+import type en from '@/messages/en.json';
+
+export type NavKey = keyof typeof en.nav;
+
+export interface NavItem {
+  key: NavKey;
+  href: string;
+  icon: LucideIcon;
+}
+
+export interface NavSection {
+  title?: NavKey;
+  items: NavItem[];
+}
+
+function withItems(sections: { title?: NavKey; items: (NavItem | false)[] }[]): NavSection[] {
+  return sections
+    .map(({ title, items }) => ({ title, items: items.filter((item) => item !== false) }))
+    .filter(({ items }) => items.length > 0);
+}
+
+/** Only the pages that the user's role can use. */
+export function placeSections({ namespace, allowed }: Place): NavSection[] {
+  return withItems([
+    {
+      items: [
+        { key: 'overview', href: homePath(namespace), icon: House },
+        { key: 'members', href: membersPath(namespace), icon: Users },
+      ],
+    },
+    {
+      title: 'settings',
+      items: [
+        allowed.includes('namespace:update') && {
+          key: 'general',
+          href: settingsPath(namespace, 'general'),
+          icon: Settings2,
+        },
+        allowed.includes('deploy-token:read') && {
+          key: 'repository',
+          href: deployTokensPath(namespace),
+          icon: GitBranch,
+        },
+      ],
+    },
+  ]);
+}
+
+export function globalSections(user: UserIdentity): NavSection[] {
+  return withItems([
+    {
+      title: 'yourWork',
+      items: [
+        { key: 'projects', href: '/', icon: FolderGit2 },
+        { key: 'groups', href: '/dashboard/groups', icon: Boxes },
+      ],
+    },
+    {
+      title: 'account',
+      items: [
+        { key: 'personalTokens', href: '/-/user_settings/personal_access_tokens', icon: KeyRound },
+        { key: 'password', href: '/-/user_settings/password', icon: Lock },
+      ],
+    },
+    { title: 'admin', items: [user.isAdmin && { key: 'users', href: '/admin/users', icon: UserCog }] },
+  ]);
+}
+
+export interface ShellContext {
+  user: UserIdentity;
+  /** The group or project that the page belongs to. */
+  place?: Place;
+  current: NavKey;
+}

@@ -1,0 +1,30 @@
+'use client';
+
+import { QueryClient, QueryClientProvider } from '@tanstack/react-query';
+import { CircleCheck } from 'lucide-react';
+import { useTranslations } from 'next-intl';
+import { useState, type ReactNode } from 'react';
+import { Toaster } from 'sonner';
+
+export function Providers({ children }: { children: ReactNode }): ReactNode {
+  const t = useTranslations('common');
+  // A failure is shown at once, with a button to try again, whatever the browser thinks of its network.
+  const [client] = useState(
+    () => new QueryClient({ defaultOptions: { queries: { retry: false, networkMode: 'always' } } }),
+  );
+  return (
+    <QueryClientProvider client={client}>
+      {children}
+      <Toaster
+        position="bottom-center"
+        customAriaLabel={t('notifications')}
+        icons={{ success: <CircleCheck className="size-4 text-accent" /> }}
+        toastOptions={{
+          unstyled: true,
+          className:
+            'flex w-full items-center gap-2.5 rounded-xl border bg-surface px-4 py-3 font-sans text-sm text-ink shadow-lg wrap-anywhere',
+        }}
+      />
+    </QueryClientProvider>
+  );
+}

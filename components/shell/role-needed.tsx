@@ -1,0 +1,27 @@
+import { Lock } from 'lucide-react';
+import { useTranslations } from 'next-intl';
+import type { ReactNode } from 'react';
+import { POLICY, type NamespaceAction } from '@/core/access/policy';
+import { roleNameOf } from '@/core/access/roles';
+import type { Place } from '@/core/namespaces/get';
+import { membersPath } from '@/core/namespaces/urls';
+import { ButtonLink } from '../ui/button';
+import { Card } from '../ui/card';
+import { EmptyState } from '../ui/empty-state';
+
+/** Stands in for what the user's role does not open, and says which role would. */
+export function RoleNeeded({ place, action }: { place: Place; action: NamespaceAction }): ReactNode {
+  const t = useTranslations();
+  const needed = POLICY[action][place.namespace.kind] ?? 'owner';
+  return (
+    <Card>
+      <EmptyState
+        icon={Lock}
+        title={t('failures.roleTooLow', { role: t(`roles.${needed}.name`) })}
+        description={t('shell.yourRole', { role: t(`roles.${roleNameOf(place.accessLevel)}.name`) })}
+      >
+        <ButtonLink href={membersPath(place.namespace)}>{t('shell.seeMembers')}</ButtonLink>
+      </EmptyState>
+    </Card>
+  );
+}

@@ -1,0 +1,83 @@
+'use client';
+
+import { useTranslations } from 'next-intl';
+import { useEffect, useState, type ReactNode } from 'react';
+import { flushSync } from 'react-dom';
+import { Button } from '../ui/button';
+import { CopyField } from '../ui/copy';
+import { Dialog, DialogActions } from '../ui/dialog';
+import { Notice } from '../ui/notice';
+
+export interface Revealed {
+  name: string;
+  username: string;
+  secret: string;
+  scopes: string[];
+}
+
+interface RevealDialogProps {
+  title: string;
+  token: Revealed;
+  /** Must drop the secret: this dialog's props are the only place that holds it. */
+  onClose: () => void;
+  fallbackFocus: () => HTMLElement | null;
+  /** Ready-made commands. Copying one that contains the secret counts as copying the secret. */
+  commands?: (onCopied: () => void) => ReactNode;
+}
+
+export function RevealDialog({
+  title,
+  token,
+  onClose,
+  fallbackFocus,
+  commands,
+}: RevealDialogProps): ReactNode {
+  const t = useTranslations('reveal');
+  const [copied, setCopied] = useState(false);
+  const [warned, setWarned] = useState(false);
+  const onCopied = (): void => setCopied(true);
+  const dismiss = (): void => (copied ? onClose() : setWarned(true));
+
+  useEffect(() => {
+    const askFirst = (event: BeforeUnloadEvent): void => {
+      if (!copied) event.preventDefault();
+    };
+    // The browser may keep a page that was left, to show it again on Back.
+    const forget = (): void => flushSync(onClose);
+    window.addEventListener('beforeunload', askFirst);
+    window.addEventListener('pagehide', forget);
+    return () => {
+      window.removeEventListener('beforeunload', askFirst);
+      window.removeEventListener('pagehide', forget);
+    };
+  }, [copied, onClose]);
+
+  return (
+    <Dialog
+      wide
+      title={title}
+      description={t('description', { name: token.name })}
+      onDismiss={dismiss}
+      fallbackFocus={fallbackFocus}
+    >
+      <CopyField label={t('username')} copyLabel={t('copyUsername')} value={token.username} />
+      <CopyField label={t('secret')} copyLabel={t('copySecret')} value={token.secret} onCopied={onCopied} />
+      {commands?.(onCopied)}
+      {warned && !copied && (
+        <Notice tone="warning" alert>
+          {t('notCopied')}
+        </Notice>
+      )}
+      <DialogActions>
+        {warned && !copied && (
+          <Button variant="caution" onClick={onClose}>
+            {t('closeAnyway')}
+          </Button>
+        )}
+        <Button variant="primary" onClick={dismiss}>
+          {t('done')}
+        </Button>
+      </DialogActions>
+    </Dialog>
+  );
+}

@@ -1,0 +1,115 @@
+'use client';
+
+import { KeyRound, Plus } from 'lucide-react';
+import { useTranslations } from 'next-intl';
+import { useRef, useState, type ReactNode } from 'react';
+import { flushSync } from 'react-dom';
+import { toast } from 'sonner';
+import { ConfirmDialog } from '../forms/confirm-dialog';
+import { Button } from '../ui/button';
+import { Card, CardBody, CardHeader } from '../ui/card';
+import { EmptyState } from '../ui/empty-state';
+import { useTokenColumns, type ListedToken } from './columns';
+import { RevealDialog, type Revealed } from './reveal-dialog';
+import { TokenListView } from './token-list';
+import type { TokenList } from './use-token-list';
+
+export interface TokenFormProps {
+  onCreated: (token: Revealed) => void;
+  onCancel: () => void;
+}
+
+interface TokenCardProps {
+  kind: 'deployTokens' | 'personalTokens';
+  list: TokenList;
+  /** Absent for a viewer who may only look. */
+  manage?: {
+    form: (props: TokenFormProps) => ReactNode;
+    revoke: (tokenId: number) => Promise<void>;
+    commands?: (token: Revealed, onCopied: () => void) => ReactNode;
+  };
+}
+
+/** The life of a token on one card: add, reveal once, list, revoke. */
+export function TokenCard({ kind, list, manage }: TokenCardProps): ReactNode {
+  const t = useTranslations();
+  const [adding, setAdding] = useState(false);
+  const [revealed, setRevealed] = useState<Revealed>();
+  const [revoking, setRevoking] = useState<ListedToken>();
+  const columns = useTokenColumns(kind === 'deployTokens', manage && setRevoking);
+  const heading = useRef<HTMLHeadingElement>(null);
+  const addButton = useRef<HTMLButtonElement>(null);
+  const total = list.query.error ? undefined : list.query.data?.total;
+
+  function onCreated(token: Revealed): void {
+    setAdding(false);
+    setRevealed(token);
+    list.setPage(1);
+    void list.refresh();
+  }
+
+  function onCancel(): void {
+    flushSync(() => setAdding(false));
+    addButton.current?.focus();
+  }
+
+  async function revoke({ id, name }: ListedToken): Promise<void> {
+    await manage?.revoke(id);
+    await list.refresh();
+    toast.success(t('tokens.revoked', { name }));
+  }
+
+  return (
+    <Card>
+      <CardHeader
+        title={t(`${kind}.active`)}
+        count={total === undefined ? undefined : t('common.count', { count: total })}
+        level={kind === 'deployTokens' ? 'h3' : 'h2'}
+        headingRef={heading}
+      >
+        {manage && !adding && (
+          <Button ref={addButton} variant="primary" onClick={() => setAdding(true)}>
+            <Plus />
+            {t('tokens.add')}
+          </Button>
+        )}
+      </CardHeader>
+      {manage && adding && (
+        <CardBody className="bg-sunken not-last:border-b">{manage.form({ onCreated, onCancel })}</CardBody>
+      )}
+      <TokenListView
+        list={list}
+        label={t(`${kind}.active`)}
+        columns={columns}
+        empty={
+          !adding && (
+            <EmptyState
+              icon={KeyRound}
+              title={t(`${kind}.emptyTitle`)}
+              description={t(`${kind}.emptyDescription`)}
+            />
+          )
+        }
+      />
+      {revealed && (
+        <RevealDialog
+          title={t(`${kind}.revealTitle`)}
+          token={revealed}
+          commands={(onCopied) => manage?.commands?.(revealed, onCopied)}
+          onClose={() => setRevealed(undefined)}
+          fallbackFocus={() => addButton.current}
+        />
+      )}
+      {revoking && (
+        <ConfirmDialog
+          title={t('tokens.revokeTitle', { name: revoking.name })}
+          description={t('tokens.revokeDescription', { lastFour: revoking.lastFour })}
+          confirmLabel={t('tokens.revokeConfirm')}
+          onConfirm={() => revoke(revoking)}
+          onClose={() => setRevoking(undefined)}
+          fallbackFocus={() => heading.current}
+        />
+      )}
+    </Card>
+  );
+}

@@ -1,0 +1,41 @@
+import { clsx } from 'clsx';
+import type { ComponentProps, ReactNode } from 'react';
+import { Badge } from './badge';
+
+export function Card({ className, ...props }: ComponentProps<'div'>): ReactNode {
+  return (
+    <div
+      {...props}
+      className={clsx('@container overflow-clip rounded-xl border bg-surface shadow-xs', className)}
+    />
+  );
+}
+
+interface CardHeaderProps {
+  title: string;
+  count?: ReactNode;
+  level?: 'h2' | 'h3';
+  headingRef?: ComponentProps<'h2'>['ref'];
+  children?: ReactNode;
+}
+
+export function CardHeader({
+  title,
+  count,
+  level: Heading = 'h2',
+  headingRef,
+  children,
+}: CardHeaderProps): ReactNode {
+  return (
+    <div className="flex min-h-15 flex-wrap items-center justify-between gap-x-4 gap-y-2 border-b px-4 py-2.5 sm:px-5">
+      <Heading ref={headingRef} tabIndex={-1} className="flex items-center gap-2 font-semibold outline-none">
+        {title} {count !== undefined && <Badge>{count}</Badge>}
+      </Heading>
+      {children}
+    </div>
+  );
+}
+
+export function CardBody({ className, ...props }: ComponentProps<'div'>): ReactNode {
+  return <div {...props} className={clsx('p-4 sm:p-5', className)} />;
+}

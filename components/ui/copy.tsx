@@ -1,0 +1,86 @@
+'use client';
+
+import { clsx } from 'clsx';
+import { Check, Copy } from 'lucide-react';
+import { useTranslations } from 'next-intl';
+import { useEffect, useId, useRef, useState, type ReactNode } from 'react';
+import { Button } from './button';
+
+const CONFIRMATION_MS = 2000;
+
+/** Plain HTTP has no clipboard API. The older command may still work there, and says whether it did. */
+async function copyToClipboard(text: string, shownIn: HTMLElement): Promise<boolean> {
+  try {
+    await navigator.clipboard.writeText(text);
+    return true;
+  } catch {
+    window.getSelection()?.selectAllChildren(shownIn);
+    return document.execCommand('copy');
+  }
+}
+
+interface CopyFieldProps {
+  label: string;
+  /** The name of the button, such as "Copy username". */
+  copyLabel: string;
+  value: string;
+  hint?: ReactNode;
+  /** Sits at the end of the label's line. */
+  aside?: ReactNode;
+  onCopied?: () => void;
+}
+
+/** A value or a command with a copy button, which says so when it could not copy. */
+export function CopyField({ label, copyLabel, value, hint, aside, onCopied }: CopyFieldProps): ReactNode {
+  const t = useTranslations('common');
+  const labelId = useId();
+  const text = useRef<HTMLElement>(null);
+  const [outcome, setOutcome] = useState<'copied' | 'failed'>();
+
+  useEffect(() => {
+    if (outcome !== 'copied') return;
+    const timer = setTimeout(() => setOutcome(undefined), CONFIRMATION_MS);
+    return () => clearTimeout(timer);
+  }, [outcome]);
+
+  async function copy(): Promise<void> {
+    const copied = text.current !== null && (await copyToClipboard(value, text.current));
+    setOutcome(copied ? 'copied' : 'failed');
+    if (copied) onCopied?.();
+  }
+
+  useEffect(() => {
+    const noticeCopyByHand = (): void => {
+      if (window.getSelection()?.toString().includes(value)) onCopied?.();
+    };
+    document.addEventListener('copy', noticeCopyByHand);
+    return () => document.removeEventListener('copy', noticeCopyByHand);
+  }, [value, onCopied]);
+
+  return (
+    <div role="group" aria-labelledby={labelId}>
+      <div className="mb-1.5 flex items-end justify-between gap-3">
+        <span id={labelId} className="shrink-0 font-medium">
+          {label}
+        </span>
+        {aside}
+      </div>
+      <div className="flex items-start gap-2 rounded-lg border bg-sunken p-1 pl-3">
+        <code
+          ref={text}
+          className="min-w-0 grow py-1.5 font-mono text-[13px]/5 whitespace-pre-wrap wrap-anywhere select-all"
+        >
+          {value}
+        </code>
+        <Button size="sm" aria-label={copyLabel} onClick={() => void copy()} className="sm:min-w-22">
+          {outcome === 'copied' ? <Check className="text-accent" /> : <Copy />}
+          <span className="max-sm:hidden">{t(outcome === 'copied' ? 'copied' : 'copy')}</span>
+        </Button>
+      </div>
+      <p role="status" className={clsx(outcome === 'failed' ? 'mt-1.5 text-[13px] text-danger' : 'sr-only')}>
+        {outcome && t(outcome === 'copied' ? 'copied' : 'copyFailed')}
+      </p>
+      {hint && <p className="mt-1.5 text-[13px] text-muted">{hint}</p>}
+    </div>
+  );
+}

@@ -1,0 +1,59 @@
+'use client';
+
+import { Search, SearchX } from 'lucide-react';
+import { useRouter } from 'next/navigation';
+import { useTranslations } from 'next-intl';
+import type { ReactNode } from 'react';
+import { MAX_NAME_LENGTH } from '@/core/input/fields';
+import { Card, CardHeader } from './card';
+import { EmptyState } from './empty-state';
+import { Input } from './input';
+import { Pagination, type PaginationProps } from './pagination';
+
+interface ListCardProps {
+  title: string;
+  page: PaginationProps['page'];
+  search: string;
+  empty?: ReactNode;
+  children: ReactNode;
+}
+
+/** A list that the server renders, with its filter and page number in the URL. */
+export function ListCard({ title, page, search, empty, children }: ListCardProps): ReactNode {
+  const t = useTranslations('common');
+  const router = useRouter();
+  const show = (query: Record<string, string>): void =>
+    router.push(
+      `${location.pathname}?${new URLSearchParams(Object.entries(query).filter(([, value]) => value)).toString()}`,
+    );
+
+  if (page.total === 0 && !search && empty) return <Card>{empty}</Card>;
+  return (
+    <Card>
+      <CardHeader title={title} count={t('count', { count: page.total })}>
+        <form
+          role="search"
+          className="relative w-full sm:w-64"
+          onSubmit={(event) => {
+            event.preventDefault();
+            show({ search: event.currentTarget.querySelector('input')?.value.trim() ?? '' });
+          }}
+        >
+          <Search className="pointer-events-none absolute top-2.5 left-2.5 size-4 text-muted" />
+          <Input
+            type="search"
+            name="search"
+            aria-label={t('filter')}
+            placeholder={t('filter')}
+            defaultValue={search}
+            maxLength={MAX_NAME_LENGTH}
+            onChange={(event) => search && !event.target.value && show({})}
+            className="pl-8.5"
+          />
+        </form>
+      </CardHeader>
+      {page.total === 0 ? <EmptyState icon={SearchX} title={t('noMatches')} /> : children}
+      <Pagination page={page} onChange={(number) => show({ search, page: String(number) })} />
+    </Card>
+  );
+}

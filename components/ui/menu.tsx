@@ -1,0 +1,65 @@
+'use client';
+
+import { Check } from 'lucide-react';
+import { DropdownMenu } from 'radix-ui';
+import type { ComponentProps, ReactNode } from 'react';
+
+const ITEM =
+  'flex cursor-pointer items-center gap-2.5 rounded-md px-2.5 py-2 outline-none data-highlighted:bg-hover [&_svg]:size-4 [&_svg]:text-muted';
+
+interface MenuProps {
+  trigger: ReactNode;
+  align?: 'start' | 'end';
+  children: ReactNode;
+}
+
+export function Menu({ trigger, align = 'end', children }: MenuProps): ReactNode {
+  return (
+    <DropdownMenu.Root modal={false}>
+      <DropdownMenu.Trigger asChild>{trigger}</DropdownMenu.Trigger>
+      {/* Not in a portal, so that it stays inside its landmark. */}
+      <DropdownMenu.Content
+        align={align}
+        sideOffset={6}
+        className="z-50 min-w-44 rounded-xl border bg-surface p-1 shadow-lg outline-none"
+      >
+        {children}
+      </DropdownMenu.Content>
+    </DropdownMenu.Root>
+  );
+}
+
+export function MenuItem(props: ComponentProps<typeof DropdownMenu.Item>): ReactNode {
+  return <DropdownMenu.Item {...props} className={ITEM} />;
+}
+
+interface MenuChoicesProps<Value> {
+  value: Value;
+  options: { value: Value; label: string; lang?: string }[];
+  onChange: (value: Value) => void;
+}
+
+export function MenuChoices<Value extends string>({
+  value,
+  options,
+  onChange,
+}: MenuChoicesProps<Value>): ReactNode {
+  return (
+    <DropdownMenu.RadioGroup value={value}>
+      {options.map((option) => (
+        <DropdownMenu.RadioItem
+          key={option.value}
+          value={option.value}
+          lang={option.lang}
+          onSelect={() => onChange(option.value)}
+          className={ITEM}
+        >
+          {option.label}
+          <DropdownMenu.ItemIndicator className="ml-auto">
+            <Check />
+          </DropdownMenu.ItemIndicator>
+        </DropdownMenu.RadioItem>
+      ))}
+    </DropdownMenu.RadioGroup>
+  );
+}

@@ -1,0 +1,66 @@
+import { clsx } from 'clsx';
+import type { ReactNode } from 'react';
+
+export interface Column<Row> {
+  header: string;
+  cell: (row: Row) => ReactNode;
+  /** In a narrow card a row becomes a block: its title and actions on top, then labelled details. */
+  kind?: 'title' | 'actions';
+  className?: string;
+}
+
+const CELLS = {
+  title: 'col-start-1 row-start-1 self-center font-medium',
+  actions: 'col-start-2 row-start-1 text-right',
+  detail:
+    'col-span-2 grid grid-cols-[6rem_minmax(0,1fr)] items-baseline before:text-[13px] before:text-muted before:content-[attr(data-label)] @4xl:before:hidden',
+};
+
+interface TableProps<Row> {
+  label: string;
+  columns: Column<Row>[];
+  rows: Row[];
+  rowKey: (row: Row) => string | number;
+}
+
+/** For use inside a Card, whose width decides the layout. */
+export function Table<Row>({ label, columns, rows, rowKey }: TableProps<Row>): ReactNode {
+  return (
+    <table aria-label={label} className="block w-full text-left @4xl:table">
+      <thead className="hidden border-b bg-sunken text-xs text-muted @4xl:table-header-group">
+        <tr>
+          {columns.map(({ header, kind, className }) => (
+            <th
+              key={header}
+              scope="col"
+              className={clsx('px-3 py-2.5 font-medium whitespace-nowrap first:pl-5 last:pr-5', className)}
+            >
+              <span className={clsx(kind === 'actions' && 'sr-only')}>{header}</span>
+            </th>
+          ))}
+        </tr>
+      </thead>
+      <tbody className="block divide-y @4xl:table-row-group">
+        {rows.map((row) => (
+          <tr
+            key={rowKey(row)}
+            className="grid grid-cols-[minmax(0,1fr)_auto] gap-x-3 gap-y-2 p-4 sm:px-5 @4xl:table-row"
+          >
+            {columns.map(({ header, cell, kind }) => (
+              <td
+                key={header}
+                data-label={header}
+                className={clsx(
+                  'wrap-anywhere @4xl:table-cell @4xl:px-3 @4xl:py-3 @4xl:first:pl-5 @4xl:last:pr-5',
+                  CELLS[kind ?? 'detail'],
+                )}
+              >
+                <div>{cell(row)}</div>
+              </td>
+            ))}
+          </tr>
+        ))}
+      </tbody>
+    </table>
+  );
+}

@@ -1,0 +1,57 @@
+'use client';
+
+import { UserPlus } from 'lucide-react';
+import { useTranslations } from 'next-intl';
+import type { ReactNode } from 'react';
+import { useFormContext } from 'react-hook-form';
+import { createUserAction } from '@/app/actions/users';
+import { userSchema } from '@/core/users/schema';
+import { callAction } from '../forms/call-action';
+import { TextField } from '../forms/field';
+import { FormDialog } from '../forms/form-dialog';
+import { Button } from '../ui/button';
+import { Checkbox } from '../ui/input';
+
+function AdminOption(): ReactNode {
+  const t = useTranslations('users');
+  return (
+    <Checkbox
+      id="user_admin"
+      label={t('admin')}
+      help={t('adminHelp')}
+      {...useFormContext().register('isAdmin')}
+    />
+  );
+}
+
+export function NewUser(): ReactNode {
+  const t = useTranslations('users');
+  return (
+    <FormDialog
+      trigger={(open) => (
+        <Button variant="primary" onClick={open}>
+          <UserPlus />
+          {t('new')}
+        </Button>
+      )}
+      title={t('new')}
+      description={t('newDescription')}
+      submit={t('create')}
+      schema={userSchema}
+      onSubmit={async (values) => t('created', { name: (await callAction(createUserAction(values))).name })}
+    >
+      <TextField name="name" id="user_name" label={t('name')} />
+      <TextField name="username" id="user_username" label={t('username')} />
+      <TextField name="email" id="user_email" label={t('email')} type="email" />
+      <TextField
+        name="password"
+        id="user_password"
+        label={t('password')}
+        hint={t('passwordHint')}
+        type="password"
+        autoComplete="new-password"
+      />
+      <AdminOption />
+    </FormDialog>
+  );
+}

@@ -1,0 +1,50 @@
+import createNextIntlPlugin from 'next-intl/plugin';
+
+/**
+ * GitLab puts a path of any depth in the middle of its URLs, where a route folder cannot have one.
+ * @param {string} source What follows `<group or project>/-/` in the address bar.
+ * @param {string} folder The route folder below `app/-/`.
+ */
+function nested(source, folder = source) {
+  const destination = `/-/${folder}/:path+`;
+  return [
+    { source: `/groups/:path+/-/${source}`, destination },
+    { source: `/:path+/-/${source}`, destination },
+  ];
+}
+
+/** @type {import('next').NextConfig} */
+const nextConfig = {
+  poweredByHeader: false,
+  devIndicators: false,
+  images: { unoptimized: true },
+  // `npm run typecheck` does this; a first start should not wait for it.
+  typescript: { ignoreBuildErrors: true },
+  // In development Next.js would print the arguments of server actions, passwords among them.
+  logging: false,
+  turbopack: { root: import.meta.dirname },
+  experimental: { proxyClientMaxBodySize: '1mb' },
+  rewrites: async () => [
+    ...nested('settings/repository'),
+    ...nested('settings/general'),
+    ...nested('project_members', 'members'),
+    ...nested('group_members', 'members'),
+  ],
+  redirects: async () => [
+    { source: '/dashboard/projects', destination: '/', permanent: false },
+    { source: '/admin', destination: '/admin/users', permanent: false },
+  ],
+  headers: async () => [
+    {
+      source: '/:path*',
+      headers: [
+        { key: 'X-Content-Type-Options', value: 'nosniff' },
+        { key: 'X-Frame-Options', value: 'DENY' },
+        { key: 'Referrer-Policy', value: 'same-origin' },
+        { key: 'Permissions-Policy', value: 'camera=(), microphone=(), geolocation=()' },
+      ],
+    },
+  ],
+};
+
+export default createNextIntlPlugin('./app/server/i18n.ts')(nextConfig);
