@@ -7,6 +7,7 @@ import { config } from '@/platform/config/config';
 import { log } from '@/platform/log';
 import type { Launch } from '../launch';
 import { startConsole, type RequestHandler } from './console';
+import { discardRestOfBody } from './discard-body';
 import { listen } from './listen';
 
 const HEADERS_TIMEOUT_MS = 30_000;
@@ -23,6 +24,7 @@ function gatewayHandler(): RequestHandler {
   // Next.js shares this process, and needs the standard Request and Response left as they are.
   const listener = getRequestListener(createGateway().fetch, {
     overrideGlobalObjects: false,
+    autoCleanupIncoming: false,
     hostname: 'localhost',
   });
   return (request, response) => {
@@ -61,6 +63,7 @@ export async function startHttpServer(launch: Launch): Promise<HttpServer> {
       response.destroy();
     }
     await closed;
+    discardRestOfBody(request);
     const routine = /^\/(_next\/|-\/(readiness|liveness))/.test(path);
     const entry = { method: request.method, path, status: response.statusCode, address };
     log()[routine ? 'debug' : 'info']({ ...entry, ms: Math.round(performance.now() - started) }, 'request');

@@ -11,6 +11,10 @@ import { Field } from './field';
 
 const NAME = 'expiresAt';
 
+function tomorrowInUtc(): string {
+  return isoDate(new Date(Date.now() + DAY_MS));
+}
+
 /**
  * A text field with a calendar beside it. A native date field reports a half-typed date as empty,
  * which here would silently mean "never".
@@ -26,7 +30,7 @@ export function ExpiryField({ id }: { id: string }): ReactNode {
 
   function openCalendar(): void {
     if (!calendar.current) return;
-    calendar.current.min = isoDate(new Date(Date.now() + DAY_MS));
+    calendar.current.min = tomorrowInUtc();
     calendar.current.value = instant ? isoDate(instant) : '';
     calendar.current.showPicker();
   }

@@ -67,8 +67,8 @@ export function Shell({
         id="content"
         tabIndex={-1}
         className={clsx(
-          'mx-auto space-y-6 px-4 py-6 outline-none sm:px-8 sm:py-8',
-          narrow ? 'max-w-3xl' : 'max-w-6xl',
+          'mx-auto max-w-6xl space-y-6 px-4 py-6 outline-none sm:px-8 sm:py-8',
+          narrow && '*:max-w-2xl',
         )}
       >
         {children}

@@ -1,7 +1,7 @@
 'use client';
 
 import { useTranslations } from 'next-intl';
-import { useEffect, useState, type ReactNode } from 'react';
+import { useEffect, useRef, useState, type ReactNode } from 'react';
 import { flushSync } from 'react-dom';
 import { Button } from '../ui/button';
 import { CopyField } from '../ui/copy';
@@ -35,8 +35,14 @@ export function RevealDialog({
   const t = useTranslations('reveal');
   const [copied, setCopied] = useState(false);
   const [warned, setWarned] = useState(false);
+  const copySecret = useRef<() => Promise<boolean>>(null);
+  const atRisk = warned && !copied;
   const onCopied = (): void => setCopied(true);
   const dismiss = (): void => (copied ? onClose() : setWarned(true));
+
+  async function copyAndClose(): Promise<void> {
+    if (await copySecret.current?.()) onClose();
+  }
 
   useEffect(() => {
     const askFirst = (event: BeforeUnloadEvent): void => {
@@ -61,21 +67,27 @@ export function RevealDialog({
       fallbackFocus={fallbackFocus}
     >
       <CopyField label={t('username')} copyLabel={t('copyUsername')} value={token.username} />
-      <CopyField label={t('secret')} copyLabel={t('copySecret')} value={token.secret} onCopied={onCopied} />
+      <CopyField
+        label={t('secret')}
+        copyLabel={t('copySecret')}
+        value={token.secret}
+        ref={copySecret}
+        onCopied={onCopied}
+      />
       {commands?.(onCopied)}
-      {warned && !copied && (
+      {atRisk && (
         <Notice tone="warning" alert>
           {t('notCopied')}
         </Notice>
       )}
       <DialogActions>
-        {warned && !copied && (
+        {atRisk && (
           <Button variant="caution" onClick={onClose}>
             {t('closeAnyway')}
           </Button>
         )}
-        <Button variant="primary" onClick={dismiss}>
-          {t('done')}
+        <Button variant="primary" onClick={atRisk ? () => void copyAndClose() : dismiss}>
+          {t(atRisk ? 'copyAndClose' : 'done')}
         </Button>
       </DialogActions>
     </Dialog>

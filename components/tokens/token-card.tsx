@@ -3,7 +3,6 @@
 import { KeyRound, Plus } from 'lucide-react';
 import { useTranslations } from 'next-intl';
 import { useRef, useState, type ReactNode } from 'react';
-import { flushSync } from 'react-dom';
 import { toast } from 'sonner';
 import { ConfirmDialog } from '../forms/confirm-dialog';
 import { Button } from '../ui/button';
@@ -34,6 +33,7 @@ interface TokenCardProps {
 export function TokenCard({ kind, list, manage }: TokenCardProps): ReactNode {
   const t = useTranslations();
   const [adding, setAdding] = useState(false);
+  const [cancelled, setCancelled] = useState(false);
   const [revealed, setRevealed] = useState<Revealed>();
   const [revoking, setRevoking] = useState<ListedToken>();
   const columns = useTokenColumns(kind === 'deployTokens', manage && setRevoking);
@@ -43,14 +43,15 @@ export function TokenCard({ kind, list, manage }: TokenCardProps): ReactNode {
 
   function onCreated(token: Revealed): void {
     setAdding(false);
+    setCancelled(false);
     setRevealed(token);
     list.setPage(1);
     void list.refresh();
   }
 
   function onCancel(): void {
-    flushSync(() => setAdding(false));
-    addButton.current?.focus();
+    setAdding(false);
+    setCancelled(true);
   }
 
   async function revoke({ id, name }: ListedToken): Promise<void> {
@@ -68,7 +69,7 @@ export function TokenCard({ kind, list, manage }: TokenCardProps): ReactNode {
         headingRef={heading}
       >
         {manage && !adding && (
-          <Button ref={addButton} variant="primary" onClick={() => setAdding(true)}>
+          <Button ref={addButton} autoFocus={cancelled} variant="primary" onClick={() => setAdding(true)}>
             <Plus />
             {t('tokens.add')}
           </Button>

@@ -27,8 +27,12 @@ export function CardHeader({
   children,
 }: CardHeaderProps): ReactNode {
   return (
-    <div className="flex min-h-15 flex-wrap items-center justify-between gap-x-4 gap-y-2 border-b px-4 py-2.5 sm:px-5">
-      <Heading ref={headingRef} tabIndex={-1} className="flex items-center gap-2 font-semibold outline-none">
+    <div className="flex flex-wrap items-center justify-between gap-x-4 gap-y-1 border-b px-4 py-3 sm:px-5">
+      <Heading
+        ref={headingRef}
+        tabIndex={-1}
+        className="flex min-h-9 items-center gap-2 font-semibold outline-none"
+      >
         {title} {count !== undefined && <Badge>{count}</Badge>}
       </Heading>
       {children}

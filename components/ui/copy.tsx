@@ -3,7 +3,7 @@
 import { clsx } from 'clsx';
 import { Check, Copy } from 'lucide-react';
 import { useTranslations } from 'next-intl';
-import { useEffect, useId, useRef, useState, type ReactNode } from 'react';
+import { useEffect, useId, useImperativeHandle, useRef, useState, type ReactNode, type Ref } from 'react';
 import { Button } from './button';
 
 const CONFIRMATION_MS = 2000;
@@ -28,10 +28,20 @@ interface CopyFieldProps {
   /** Sits at the end of the label's line. */
   aside?: ReactNode;
   onCopied?: () => void;
+  /** Gets the function that copies, which says whether it could. */
+  ref?: Ref<() => Promise<boolean>>;
 }
 
 /** A value or a command with a copy button, which says so when it could not copy. */
-export function CopyField({ label, copyLabel, value, hint, aside, onCopied }: CopyFieldProps): ReactNode {
+export function CopyField({
+  label,
+  copyLabel,
+  value,
+  hint,
+  aside,
+  onCopied,
+  ref,
+}: CopyFieldProps): ReactNode {
   const t = useTranslations('common');
   const labelId = useId();
   const text = useRef<HTMLElement>(null);
@@ -43,11 +53,13 @@ export function CopyField({ label, copyLabel, value, hint, aside, onCopied }: Co
     return () => clearTimeout(timer);
   }, [outcome]);
 
-  async function copy(): Promise<void> {
+  async function copy(): Promise<boolean> {
     const copied = text.current !== null && (await copyToClipboard(value, text.current));
     setOutcome(copied ? 'copied' : 'failed');
     if (copied) onCopied?.();
+    return copied;
   }
+  useImperativeHandle(ref, () => copy);
 
   useEffect(() => {
     const noticeCopyByHand = (): void => {
@@ -68,7 +80,7 @@ export function CopyField({ label, copyLabel, value, hint, aside, onCopied }: Co
       <div className="flex items-start gap-2 rounded-lg border bg-sunken p-1 pl-3">
         <code
           ref={text}
-          className="min-w-0 grow py-1.5 font-mono text-[13px]/5 whitespace-pre-wrap wrap-anywhere select-all"
+          className="min-w-0 grow py-1.5 font-mono text-[13px]/5 break-all whitespace-pre-wrap select-all"
         >
           {value}
         </code>

@@ -1,4 +1,5 @@
 import { clsx } from 'clsx';
+import { ChevronsUpDown } from 'lucide-react';
 import type { ComponentProps, ReactNode } from 'react';
 
 // 16px on a phone, or Safari zooms in on focus.
@@ -22,7 +23,12 @@ export function Textarea(props: ComponentProps<'textarea'>): ReactNode {
 }
 
 export function Select({ className, ...props }: ComponentProps<'select'>): ReactNode {
-  return <select {...props} className={clsx(CONTROL, 'h-9 truncate', className)} />;
+  return (
+    <div className={clsx('relative min-w-0', className)}>
+      <select {...props} className={clsx(CONTROL, 'h-9 appearance-none truncate pr-8')} />
+      <ChevronsUpDown className="pointer-events-none absolute top-2.5 right-2.5 size-4 text-muted" />
+    </div>
+  );
 }
 
 interface CheckboxProps extends Omit<ComponentProps<'input'>, 'type'> {

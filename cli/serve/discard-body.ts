@@ -1,0 +1,14 @@
+import type { IncomingMessage } from 'node:http';
+
+const PATIENCE_MS = 30_000;
+
+/**
+ * Reads and drops what is left of a body that was refused. Many clients look for the answer only once they
+ * have sent everything, and would see a reset connection in place of the reason.
+ */
+export function discardRestOfBody(request: IncomingMessage): void {
+  if (request.complete || request.destroyed) return;
+  const giveUp = setTimeout(() => request.complete || request.socket.destroy(), PATIENCE_MS).unref();
+  request.once('end', () => clearTimeout(giveUp));
+  request.unpipe().removeAllListeners('data').removeAllListeners('readable').resume();
+}

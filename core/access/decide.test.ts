@@ -1,0 +1,100 @@
+import fc from 'fast-check';
+import { describe, expect, it } from 'vitest';
+import { decide } from './decide';
+import { isNamespaceAction, POLICY } from './policy';
+import { DEPLOY_SCOPES, PERSONAL_SCOPES } from './scopes';
+
+const NOW = new Date('2030-01-01T00:00:00Z');
+const user = { id: 1, username: 'u', name: 'u', isAdmin: false, blockedAt: null };
+const token = (fields) => ({ id: 1, scopes: DEPLOY_SCOPES, expiresAt: null, revokedAt: null, ...fields });
+const deploy = (holderId, fields = {}) => ({ kind: 'deploy-token', holderId, token: token(fields) });
+const project = (accessLevel = 0) => ({
+  kind: 'project',
+  found: { id: 3, ancestorIds: [1, 2] },
+  accessLevel,
+});
+const reasonOf = (...args) => decide(...args, NOW).denial?.reason ?? 'granted';
+const actions = fc.constantFrom(...Object.keys(POLICY));
+const resourceFor = (action, resource) => (isNamespaceAction(action) ? resource : 'instance');
+
+describe('a deploy token', () => {
+  it.each([
+    [1, 'granted'],
+    [2, 'granted'],
+    [3, 'granted'],
+    [4, 'not-found'],
+    [null, 'not-found'],
+  ])('of holder %s: %s', (holderId, reason) => {
+    expect(reasonOf(deploy(holderId), 'repository:fetch', project())).toBe(reason);
+  });
+
+  it('stops at the instant of its expiry', () => {
+    expect(
+      reasonOf(deploy(3, { expiresAt: new Date(NOW.getTime() + 1) }), 'repository:fetch', project()),
+    ).toBe('granted');
+    expect(reasonOf(deploy(3, { expiresAt: NOW }), 'repository:fetch', project())).toBe('expired');
+  });
+
+  it('gets only the actions that list a scope for it', () => {
+    const granted = Object.keys(POLICY).filter(
+      (action) => reasonOf(deploy(3), action, resourceFor(action, project(50))) === 'granted',
+    );
+    expect(granted).toEqual(['repository:fetch']);
+  });
+});
+
+it('grants nothing to a revoked token, a blocked user or nobody', () => {
+  const boss = { ...user, isAdmin: true };
+  const callers = fc.constantFrom(
+    { kind: 'anonymous' },
+    { kind: 'unrecognised' },
+    deploy(3, { revokedAt: NOW }),
+    { kind: 'personal-token', user: boss, token: token({ scopes: PERSONAL_SCOPES, revokedAt: NOW }) },
+    { kind: 'session', user: { ...boss, blockedAt: NOW }, sessionId: 's' },
+  );
+  fc.assert(
+    fc.property(
+      callers,
+      actions,
+      (caller, action) => !decide(caller, action, resourceFor(action, project(50)), NOW).granted,
+    ),
+  );
+});
+
+it('decides alike on a project out of reach and on none', () => {
+  const callers = fc.oneof(
+    fc.subarray([...DEPLOY_SCOPES]).map((scopes) => deploy(9, { scopes })),
+    fc
+      .subarray([...PERSONAL_SCOPES])
+      .map((scopes) => ({ kind: 'personal-token', user, token: token({ scopes }) })),
+  );
+  fc.assert(
+    fc.property(callers, actions.filter(isNamespaceAction), (caller, action) => {
+      expect(decide(caller, action, project(), NOW)).toEqual(
+        decide(caller, action, { ...project(), found: undefined }, NOW),
+      );
+    }),
+  );
+});
+
+it('never lets a personal access token do more than its user', () => {
+  fc.assert(
+    fc.property(
+      fc.subarray([...PERSONAL_SCOPES]),
+      fc.integer({ min: 0, max: 50 }),
+      actions,
+      (scopes, level, action) => {
+        const resource = resourceFor(action, project(level));
+        const byToken = decide(
+          { kind: 'personal-token', user, token: token({ scopes }) },
+          action,
+          resource,
+          NOW,
+        );
+        return (
+          !byToken.granted || decide({ kind: 'session', user, sessionId: 's' }, action, resource, NOW).granted
+        );
+      },
+    ),
+  );
+});

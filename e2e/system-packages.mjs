@@ -1,0 +1,50 @@
+import { execFileSync, spawnSync } from 'node:child_process';
+import { existsSync } from 'node:fs';
+import { delimiter, join } from 'node:path';
+
+/** Servers such as nginx are installed outside an ordinary user's PATH. */
+export function findProgram(name) {
+  const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin'];
+  return folders.map((folder) => join(folder, name)).find((path) => existsSync(path));
+}
+
+export function findChromium() {
+  return (
+    process.env.CHROMIUM_PATH ??
+    ['chromium', 'chromium-browser', 'google-chrome'].map(findProgram).find(Boolean)
+  );
+}
+
+/** The system's Python comes second, since a version manager may hide it. */
+export function findPython(module) {
+  return ['python3', '/usr/bin/python3'].find(
+    (python) => spawnSync(python, ['-c', `import ${module}`]).status === 0,
+  );
+}
+
+/** Each Debian package that the tests need, with how to tell that it is there. */
+const NEEDED = {
+  git: () => findProgram('git'),
+  procps: () => findProgram('ps'),
+  chromium: findChromium,
+  'python3-gitlab': () => findPython('gitlab'),
+};
+
+export function ensureSystemPackages() {
+  const missing = Object.keys(NEEDED).filter((name) => !NEEDED[name]());
+  if (missing.length === 0) return;
+  const install = ['install', '-y', '--no-install-recommends', ...missing];
+  if (process.getuid?.() !== 0 || !existsSync('/etc/debian_version')) {
+    console.error(
+      `The tests need ${missing.join(', ')}. On Debian, install with:\n  sudo apt-get ${install.join(' ')}`,
+    );
+    process.exit(1);
+  }
+  console.error(`Installing ${missing.join(', ')}...`);
+  const options = {
+    stdio: ['ignore', 'ignore', 'inherit'],
+    env: { ...process.env, DEBIAN_FRONTEND: 'noninteractive' },
+  };
+  execFileSync('apt-get', ['update'], options);
+  execFileSync('apt-get', install, options);
+}

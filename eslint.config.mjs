@@ -1,0 +1,69 @@
+import js from '@eslint/js';
+import next from '@next/eslint-plugin-next';
+import reactHooks from 'eslint-plugin-react-hooks';
+import { defineConfig, globalIgnores } from 'eslint/config';
+import globals from 'globals';
+import typescript from 'typescript-eslint';
+
+const LAYERS = ['app', 'cli', 'components', 'core', 'gateway', 'platform'];
+const TESTS = ['**/*.test.ts', 'e2e/**', 'bench/**', '*.config.{ts,mjs}'];
+
+const WEB = {
+  regex: '^(next|react|react-dom|hono|@hono|next-auth|next-intl)(/|$)',
+  message: 'No HTTP or React here.',
+};
+
+/** Imports point one way: app, gateway, cli -> core -> platform. */
+function layer(name, mayImport, ...extra) {
+  const forbidden = LAYERS.filter((other) => other !== name && !mayImport.includes(other));
+  const upwards = {
+    regex: `^(@/|(\\.\\./)+)(${forbidden.join('|')})/`,
+    message: `${name} may not import this layer.`,
+  };
+  return {
+    files: [`${name}/**`],
+    rules: { 'no-restricted-imports': ['error', { patterns: [upwards, ...extra] }] },
+  };
+}
+
+export default defineConfig(
+  globalIgnores(['.next', '.build', 'dist', 'test-results', 'platform/database/generated', 'next-env.d.ts']),
+  js.configs.recommended,
+  typescript.configs.strict,
+  { languageOptions: { globals: globals.node } },
+  {
+    files: ['**/*.{ts,tsx}'],
+    ignores: TESTS,
+    extends: [typescript.configs.recommendedTypeCheckedOnly],
+    languageOptions: { parserOptions: { projectService: true } },
+    rules: {
+      '@typescript-eslint/explicit-function-return-type': ['error', { allowExpressions: true }],
+      '@typescript-eslint/switch-exhaustiveness-check': [
+        'error',
+        { considerDefaultExhaustiveForUnions: true },
+      ],
+    },
+  },
+  {
+    files: ['app/**', 'components/**'],
+    extends: [reactHooks.configs.flat.recommended],
+    plugins: { '@next/next': next },
+    rules: {
+      ...next.configs.recommended.rules,
+      // With a catch-all page, this takes every address for a page of the console.
+      '@next/next/no-html-link-for-pages': 'off',
+    },
+  },
+  layer('platform', [], WEB),
+  layer('core', ['platform'], WEB),
+  layer('gateway', ['core', 'platform']),
+  layer('cli', ['gateway', 'core', 'platform']),
+  layer('app', ['components', 'core', 'platform'], {
+    regex: '^@/platform/database',
+    message: 'Pages and actions reach data through core.',
+  }),
+  layer('components', ['app', 'core'], {
+    regex: '^@/app/(?!actions/)',
+    message: 'Of app, only the server actions.',
+  }),
+);

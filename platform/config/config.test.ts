@@ -1,0 +1,43 @@
+import { expect, it } from 'vitest';
+import { parseConfig } from './config';
+
+it('has the documented defaults, also for empty settings', () => {
+  expect(parseConfig({ GATEPASS_PORT: '', DATABASE_URL: ' ', XDG_STATE_HOME: '/state' })).toMatchObject({
+    port: 3000,
+    host: '127.0.0.1',
+    url: 'http://localhost:3000',
+    dataDir: '/state/gatepass',
+    databaseUrl: undefined,
+    trustedProxies: [],
+  });
+});
+
+it('reads settings as people write them', () => {
+  const env = {
+    GATEPASS_PORT: ' 8080\r',
+    GATEPASS_HOST: '[::1]',
+    GATEPASS_URL: 'HTTPS://Git.Example.com:443/',
+    GATEPASS_LOG_LEVEL: 'WARN',
+    GATEPASS_TRUSTED_PROXIES: '10.0.0.0/8, ::1',
+  };
+  expect(parseConfig(env)).toMatchObject({
+    port: 8080,
+    host: '::1',
+    url: 'https://git.example.com',
+    logLevel: 'warn',
+    trustedProxies: ['10.0.0.0/8', '::1'],
+  });
+});
+
+it.each([
+  ['GATEPASS_PORT', '70000'],
+  ['GATEPASS_HOST', 'localhost:3000'],
+  ['GATEPASS_URL', 'git.example.com'],
+  ['GATEPASS_URL', 'https://example.com/below'],
+  ['GATEPASS_URL', 'https://user:secret@example.com'],
+  ['DATABASE_URL', 'mysql://user:secret@host/db'],
+  ['GATEPASS_ROOT_PASSWORD', 'secret'],
+  ['GATEPASS_TRUSTED_PROXIES', 'everybody'],
+])('names %s when it is %s, without repeating the value', (name, value) => {
+  expect(() => parseConfig({ [name]: value })).toThrow(new RegExp(`^${name} must (?!.*secret)`));
+});
