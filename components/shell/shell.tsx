@@ -3,7 +3,7 @@
 import { clsx } from 'clsx';
 import { Menu } from 'lucide-react';
 import { useTranslations } from 'next-intl';
-import { useEffect, useState, type ReactNode } from 'react';
+import { useLayoutEffect, useState, type ReactNode } from 'react';
 import { Button } from '../ui/button';
 import { Modal, ModalTitle } from '../ui/dialog';
 import { Breadcrumbs } from './breadcrumbs';
@@ -31,7 +31,7 @@ export function Shell({
   const close = (): void => setOverlay(undefined);
   const sidebar = <Sidebar {...context} onSearch={() => setOverlay('search')} />;
 
-  useEffect(() => {
+  useLayoutEffect(() => {
     function onKeyDown(event: KeyboardEvent): void {
       if (!isSearchShortcut(event)) return;
       event.preventDefault();
