@@ -27,6 +27,9 @@ const nextConfig = {
   rewrites: async () => [
     ...nested('settings/repository'),
     ...nested('settings/general'),
+    ...nested('container_registry'),
+    ...nested('container_registry/:id', 'image/:id'),
+    ...nested('dependency_proxy'),
     ...nested('project_members', 'members'),
     ...nested('group_members', 'members'),
   ],

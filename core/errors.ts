@@ -1,19 +1,29 @@
 import type { Denial } from './access/denial';
 import type { FieldProblem, Problem } from './input/problems';
 
+type Missing = 'token' | 'user' | 'member' | 'image' | 'manifest' | 'blob' | 'upload';
+
+/** What is wrong with content that a machine sent. Only machines are told, so it comes with a sentence. */
+export type ContentProblem =
+  'bad-name' | 'bad-digest' | 'bad-manifest' | 'missing-reference' | 'too-large' | 'out-of-order';
+
+export type UpstreamProblem = 'unavailable' | 'rate-limited' | 'refused' | 'corrupt';
+
 /** Why an operation did not happen. Each interface words it in its own way. */
 export type Failure =
   | { type: 'denied'; denial: Denial }
   | { type: 'invalid'; problems: FieldProblem[] }
-  | { type: 'missing'; what: 'token' | 'user' | 'member' }
-  | { type: 'rule'; rule: 'last-owner' | 'last-admin' | 'role-above-own' | 'already-member' }
+  | { type: 'missing'; what: Missing }
+  | { type: 'rule'; rule: 'last-owner' | 'last-admin' | 'role-above-own' | 'already-member' | 'proxy-off' }
+  | { type: 'rejected'; problem: ContentProblem; message: string }
+  | { type: 'upstream'; problem: UpstreamProblem; message: string; retryAfterSeconds?: number }
   | { type: 'throttled'; retryAfterSeconds: number };
 
 export class CoreError extends Error {
   override readonly name = 'CoreError';
 
   constructor(readonly failure: Failure) {
-    super(failure.type);
+    super('message' in failure ? failure.message : failure.type);
   }
 }
 
@@ -24,4 +34,12 @@ export function failureOf(error: unknown): Failure | undefined {
 
 export function invalid(field: string, problem: Problem): CoreError {
   return new CoreError({ type: 'invalid', problems: [{ field, problem }] });
+}
+
+export function missing(what: Missing): CoreError {
+  return new CoreError({ type: 'missing', what });
+}
+
+export function rejected(problem: ContentProblem, message: string): CoreError {
+  return new CoreError({ type: 'rejected', problem, message });
 }

@@ -3,6 +3,7 @@ import { isDatabaseReachable } from '@/platform/database/client';
 import { createApi } from './api/app';
 import type { GatewayEnv } from './context';
 import { createGit, isGitPath } from './git/app';
+import { createRegistry } from './registry/app';
 
 /** Paths that only machines ask for. Even where nothing is served, they never get a page. */
 const MACHINE_PATHS = /^\/(api(?!\/auth\/)|v1|v2|jwt|-\/readiness|-\/liveness)(\/|$)/;
@@ -20,6 +21,7 @@ export function createGateway(): Hono<GatewayEnv> {
       : context.json({ status: 'failed', message: 'The database is unavailable.' }, 503),
   );
   app.route('/api/v4', createApi());
+  app.route('/', createRegistry());
   app.route('/', createGit());
   app.notFound((context) => context.json({ error: '404 Not Found' }, 404));
   return app;

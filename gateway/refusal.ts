@@ -1,6 +1,7 @@
 import type { Denial } from '@/core/access/denial';
-import { failureOf, type Failure } from '@/core/errors';
+import { failureOf, type ContentProblem, type Failure, type UpstreamProblem } from '@/core/errors';
 import { isDatabaseReachable } from '@/platform/database/client';
+import { errorCode, errorMessage, isOutOfSpace } from '@/platform/errors';
 import { log } from '@/platform/log';
 
 /** What a machine is told. Each protocol puts it in its own kind of body. */
@@ -43,12 +44,19 @@ function describeDenial(denial: Denial): Refusal {
       return { status: 403, message: "This token's user is blocked." };
     case 'not-found':
       return { status: 404, message: `${capitalised(denial.kind)} not found.` };
-    case 'missing-scope':
-      return { status: 403, message: `This token lacks the ${denial.scope} scope.` };
-    case 'read-only-credential':
+    case 'missing-scope': {
+      const alternative = denial.orAllOf ? ` (${denial.orAllOf.join(' and ')} together also do)` : '';
+      return { status: 403, message: `This token lacks the ${denial.scope} scope${alternative}.` };
+    }
+    case 'not-for-deploy-tokens':
       return {
         status: 403,
-        message: 'A deploy token cannot push. Use a personal access token with the write_repository scope.',
+        message: `A deploy token cannot ${denial.verb}. Use a personal access token with the ${denial.personalScope} scope.`,
+      };
+    case 'group-token-required':
+      return {
+        status: 403,
+        message: "This is a project's deploy token. The dependency proxy needs a group token.",
       };
     case 'session-required':
       return { status: 403, message: 'Only a user who is signed in to the console can do this.' };
@@ -66,7 +74,18 @@ const RULES: Record<Extract<Failure, { type: 'rule' }>['rule'], Refusal> = {
   },
   'last-admin': { status: 403, message: 'The last active administrator cannot be blocked.' },
   'role-above-own': { status: 403, message: 'Nobody can give, change or remove a role above their own.' },
+  'proxy-off': { status: 404, message: "This group's dependency proxy is switched off." },
   'already-member': { status: 409, message: 'Member already exists' },
+};
+
+const CONTENT_STATUS: Partial<Record<ContentProblem, number>> = { 'too-large': 413, 'out-of-order': 416 };
+
+// Never the upstream's 401, which would make a client doubt its own credentials.
+const UPSTREAM_STATUS: Record<UpstreamProblem, number> = {
+  unavailable: 502,
+  corrupt: 502,
+  refused: 404,
+  'rate-limited': 429,
 };
 
 function describeFailure(failure: Failure): Refusal {
@@ -79,6 +98,14 @@ function describeFailure(failure: Failure): Refusal {
       return { status: 404, message: `${capitalised(failure.what)} not found.` };
     case 'invalid':
       return { status: 400, message: `Invalid ${failure.problems.map(({ field }) => field).join(', ')}.` };
+    case 'rejected':
+      return { status: CONTENT_STATUS[failure.problem] ?? 400, message: failure.message };
+    case 'upstream':
+      return {
+        status: UPSTREAM_STATUS[failure.problem],
+        message: failure.message,
+        headers: failure.retryAfterSeconds ? { 'Retry-After': String(failure.retryAfterSeconds) } : undefined,
+      };
     case 'throttled':
       return {
         status: 429,
@@ -93,7 +120,12 @@ export async function refusalFor(error: unknown): Promise<Refusal> {
   const failure = failureOf(error);
   if (failure) return describeFailure(failure);
   if (error instanceof BadRequest) return { status: error.status, message: error.message };
+  if (errorCode(error) === 'ECONNRESET' && errorMessage(error) === 'aborted') {
+    return { status: 400, message: 'The client went away before its request was complete.' };
+  }
   log().error({ err: error }, 'request failed');
+  if (isOutOfSpace(error))
+    return { status: 507, message: "The server's disk is full. Nothing of this request was stored." };
   return (await isDatabaseReachable())
     ? { status: 500, message: 'Gatepass could not complete the request. The cause is in its log.' }
     : {

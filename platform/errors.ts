@@ -14,3 +14,11 @@ export function errorMessage(error: unknown): string {
   // A connection that failed on several addresses has a code but an empty message.
   return (error instanceof Error && error.message) || (errorCode(error) ?? String(error));
 }
+
+/** Whether a write failed for want of room, in a file or in PostgreSQL. */
+export function isOutOfSpace(error: unknown): boolean {
+  return (
+    ['ENOSPC', 'EDQUOT', 'EFBIG'].includes(errorCode(error) ?? '') ||
+    /No space left on device/.test(errorMessage(error))
+  );
+}

@@ -19,6 +19,10 @@ export interface PlacePageProps extends PageProps {
   params: Promise<{ path: string[] }>;
 }
 
+export interface ItemPageProps extends PageProps {
+  params: Promise<{ path: string[]; id: string }>;
+}
+
 type Title = keyof typeof en.nav;
 
 export async function requireUser(): Promise<UserCaller> {
@@ -41,6 +45,14 @@ const findPlace = cache(async (path: string): Promise<Place | undefined> => {
 export async function openPlace({ params }: PlacePageProps): Promise<{ caller: UserCaller; place: Place }> {
   const caller = await requireUser();
   return { caller, place: (await findPlace((await params).path.join('/'))) ?? notFound() };
+}
+
+/** Shows the "not found" page in place of whatever `core` refuses or lacks. */
+export function orNotFound<Value>(pending: Promise<Value>): Promise<Value> {
+  return pending.catch((error: unknown) => {
+    if (failureOf(error)) notFound();
+    throw error;
+  });
 }
 
 export function titled(title: Title): () => Promise<Metadata> {

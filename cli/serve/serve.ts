@@ -1,8 +1,10 @@
+import { GARBAGE_COLLECTION } from '@/core/blobs/collect';
 import { initialiseInstance, type Initialisation } from '@/core/instance/initialise';
 import { config } from '@/platform/config/config';
 import { claimDataFolder } from '@/platform/data-folder';
 import { OperatorError } from '@/platform/errors';
 import { requireGit } from '@/platform/git/run';
+import { startJobs } from '@/platform/jobs';
 import { openDatabase } from '../database';
 import type { Launch } from '../launch';
 import { startHttpServer } from './http-server';
@@ -39,6 +41,7 @@ export async function serve(launch: Launch): Promise<void> {
   try {
     // Printed at once, so that a failure further on cannot lose the password.
     announceRoot(await initialiseInstance());
+    const jobs = await startJobs([GARBAGE_COLLECTION]);
     const server = await startHttpServer(launch);
     console.log(`Gatepass is ready at ${url}`);
 
@@ -47,7 +50,7 @@ export async function serve(launch: Launch): Promise<void> {
       database.ended.then(() => true),
     ]);
     console.log('Stopping: finishing the requests in flight...');
-    await server.drain(stop.force);
+    await Promise.all([server.drain(stop.force), jobs.stop()]);
     if (databaseLost)
       throw new OperatorError(
         `The embedded PostgreSQL ended. See ${dataDir}/postgres/server.log, then start again.`,

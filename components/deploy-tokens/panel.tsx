@@ -9,22 +9,22 @@ import { TokenCard } from '../tokens/token-card';
 import { useTokenList } from '../tokens/use-token-list';
 import { Notice } from '../ui/notice';
 import { SettingsSection } from '../ui/settings-section';
-import { CloneCommand } from './clone-command';
 import { DeployTokenForm } from './form';
+import { Guides } from './guides';
 
 interface DeployTokensPanelProps {
   holder: { kind: NamespaceKind; id: number; fullPath: string };
   canManage: boolean;
   instanceUrl: string;
-  /** Projects that the holder's tokens reach, to offer a clone command for. */
-  projectPaths: string[];
+  /** Projects that the holder's tokens reach, to offer commands for. */
+  projects: { id: number; fullPath: string }[];
 }
 
 export function DeployTokensPanel({
   holder,
   canManage,
   instanceUrl,
-  projectPaths,
+  projects,
 }: DeployTokensPanelProps): ReactNode {
   const t = useTranslations('deployTokens');
   const ref = refTo(holder);
@@ -45,10 +45,7 @@ export function DeployTokensPanel({
                 form: (props) => <DeployTokenForm holder={ref} {...props} />,
                 revoke: (tokenId) => callAction(revokeDeployTokenAction(ref, tokenId)),
                 commands: (token, onCopied) => (
-                  <CloneCommand
-                    {...{ token, onCopied, instanceUrl, projectPaths }}
-                    holderPath={holder.fullPath}
-                  />
+                  <Guides {...{ token, holder, onCopied, instanceUrl, projects }} />
                 ),
               }
             : undefined

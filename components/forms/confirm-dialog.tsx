@@ -7,7 +7,7 @@ import { Dialog, DialogActions } from '../ui/dialog';
 import { FailureNotice } from './failure-notice';
 import { useAction } from './use-action';
 
-interface ConfirmDialogProps {
+export interface ConfirmDialogProps {
   title: string;
   description: ReactNode;
   confirmLabel: string;

@@ -18,9 +18,17 @@ export function FailureText({ error }: { error: unknown }): ReactNode {
     case 'invalid':
       return t(`problems.${failure.problems[0]?.problem ?? 'invalid'}`);
     case 'missing':
-      return t(`failures.missing.${failure.what}`);
+      // Only machines ask for blobs and uploads.
+      return t(
+        failure.what === 'blob' || failure.what === 'upload'
+          ? 'failures.unexpected'
+          : `failures.missing.${failure.what}`,
+      );
     case 'rule':
-      return t(`failures.rule.${failure.rule}`);
+      return t(failure.rule === 'proxy-off' ? 'proxy.off' : `failures.rule.${failure.rule}`);
+    case 'rejected':
+    case 'upstream':
+      return t('problems.invalid');
     case 'throttled':
       return t('failures.throttled', { minutes: Math.ceil(failure.retryAfterSeconds / 60) });
     case 'denied':

@@ -5,7 +5,7 @@ import { useTranslations } from 'next-intl';
 import type { ComponentProps, ReactNode } from 'react';
 import { useFormContext, useFormState, type RegisterOptions } from 'react-hook-form';
 import { asProblem, type Problem } from '@/core/input/problems';
-import { Input } from '../ui/input';
+import { Checkbox, Input } from '../ui/input';
 
 export function useProblem(name: string): Problem | undefined {
   const error = useFormState({ name }).errors[name];
@@ -77,8 +77,25 @@ export function TextField({
   return (
     <Field {...{ name, id, label, optional, hint }}>
       {(control) => (
-        <Input aria-required={!optional} {...input} {...control} {...register(name, { onChange })} />
+        <Input
+          aria-required={!optional}
+          {...input}
+          {...control}
+          {...register(name, { onChange, valueAsNumber: input.type === 'number' })}
+        />
       )}
     </Field>
   );
+}
+
+export function CheckboxField({
+  name,
+  ...checkbox
+}: {
+  name: string;
+  id: string;
+  label: string;
+  help: string;
+}): ReactNode {
+  return <Checkbox {...checkbox} {...useFormContext().register(name)} />;
 }

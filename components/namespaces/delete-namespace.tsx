@@ -16,13 +16,14 @@ import { Input } from '../ui/input';
 
 export function DeleteNamespace({ namespace }: { namespace: NamespaceView }): ReactNode {
   const t = useTranslations('settings.delete');
+  const common = useTranslations('common');
   const router = useRouter();
   const { kind, name, fullPath } = namespace;
   const [typed, setTyped] = useState<string>();
 
   async function remove(): Promise<void> {
     await callAction(deleteNamespaceAction(refTo(namespace)));
-    toast.success(t('done', { name }));
+    toast.success(common('deleted', { name }));
     router.replace(kind === 'group' ? '/dashboard/groups' : '/');
   }
 
@@ -37,7 +38,7 @@ export function DeleteNamespace({ namespace }: { namespace: NamespaceView }): Re
       </CardBody>
       {typed !== undefined && (
         <ConfirmDialog
-          title={t('confirmTitle', { name })}
+          title={common('deleteTitle', { name })}
           description={t(`${kind}.description`)}
           confirmLabel={t(`${kind}.title`)}
           confirmDisabled={typed.trim().toLowerCase() !== fullPath.toLowerCase()}

@@ -3,30 +3,17 @@
 import { useRouter } from 'next/navigation';
 import { useTranslations } from 'next-intl';
 import { useState, type ReactNode } from 'react';
-import { useFormContext } from 'react-hook-form';
 import { createGroupAction, createProjectAction } from '@/app/actions/namespaces';
 import type { NamespaceKind } from '@/core/namespaces/ref';
 import { newNamespaceSchema, newProjectFormSchema, type NewNamespaceInput } from '@/core/namespaces/schema';
 import { homePath } from '@/core/namespaces/urls';
 import type { NamespaceView } from '@/core/namespaces/view';
 import { callAction } from '../forms/call-action';
+import { CheckboxField } from '../forms/field';
 import { Form, FormActions } from '../forms/form';
 import { ButtonLink } from '../ui/button';
-import { Checkbox } from '../ui/input';
 import { GroupPicker } from './group-picker';
 import { NamespaceFields } from './namespace-fields';
-
-function ReadmeOption(): ReactNode {
-  const t = useTranslations('namespaceForm');
-  return (
-    <Checkbox
-      id="namespace_readme"
-      label={t('readme')}
-      help={t('readmeHelp')}
-      {...useFormContext().register('withReadme')}
-    />
-  );
-}
 
 export interface NewNamespaceFormProps {
   kind: NamespaceKind;
@@ -52,7 +39,14 @@ export function NewNamespaceForm({
     >
       <GroupPicker kind={kind} value={parent} onChange={setParent} />
       <NamespaceFields urlPrefix={parent ? `${instanceUrl}/${parent.fullPath}` : instanceUrl} />
-      {kind === 'project' && <ReadmeOption />}
+      {kind === 'project' && (
+        <CheckboxField
+          name="withReadme"
+          id="namespace_readme"
+          label={t('namespaceForm.readme')}
+          help={t('namespaceForm.readmeHelp')}
+        />
+      )}
       <FormActions
         submit={t(`namespaceForm.${kind}.submit`)}
         cancel={

@@ -1,5 +1,7 @@
 import {
   Boxes,
+  CloudDownload,
+  Container,
   FolderGit2,
   GitBranch,
   House,
@@ -12,7 +14,14 @@ import {
 } from 'lucide-react';
 import type { UserIdentity } from '@/core/access/caller';
 import type { Place } from '@/core/namespaces/get';
-import { deployTokensPath, homePath, membersPath, settingsPath } from '@/core/namespaces/urls';
+import {
+  deployTokensPath,
+  homePath,
+  membersPath,
+  proxyPath,
+  registryPath,
+  settingsPath,
+} from '@/core/namespaces/urls';
 import type en from '@/messages/en.json';
 
 export type NavKey = keyof typeof en.nav;
@@ -40,6 +49,16 @@ export function placeSections({ namespace, allowed }: Place): NavSection[] {
     {
       items: [
         { key: 'overview', href: homePath(namespace), icon: House },
+        allowed.includes('image:pull') && {
+          key: 'containerRegistry',
+          href: registryPath(namespace),
+          icon: Container,
+        },
+        allowed.includes('proxy:read') && {
+          key: 'dependencyProxy',
+          href: proxyPath(namespace),
+          icon: CloudDownload,
+        },
         { key: 'members', href: membersPath(namespace), icon: Users },
       ],
     },

@@ -25,23 +25,13 @@ interface CopyFieldProps {
   copyLabel: string;
   value: string;
   hint?: ReactNode;
-  /** Sits at the end of the label's line. */
-  aside?: ReactNode;
   onCopied?: () => void;
   /** Gets the function that copies, which says whether it could. */
   ref?: Ref<() => Promise<boolean>>;
 }
 
 /** A value or a command with a copy button, which says so when it could not copy. */
-export function CopyField({
-  label,
-  copyLabel,
-  value,
-  hint,
-  aside,
-  onCopied,
-  ref,
-}: CopyFieldProps): ReactNode {
+export function CopyField({ label, copyLabel, value, hint, onCopied, ref }: CopyFieldProps): ReactNode {
   const t = useTranslations('common');
   const labelId = useId();
   const text = useRef<HTMLElement>(null);
@@ -71,12 +61,9 @@ export function CopyField({
 
   return (
     <div role="group" aria-labelledby={labelId}>
-      <div className="mb-1.5 flex items-end justify-between gap-3">
-        <span id={labelId} className="shrink-0 font-medium">
-          {label}
-        </span>
-        {aside}
-      </div>
+      <p id={labelId} className="mb-1.5 font-medium">
+        {label}
+      </p>
       <div className="flex items-start gap-2 rounded-lg border bg-sunken p-1 pl-3">
         <code
           ref={text}

@@ -1,18 +1,31 @@
+import { ArrowLeft } from 'lucide-react';
 import type { ReactNode } from 'react';
+import { Link } from './link';
 
 interface PageHeaderProps {
   title: string;
   description?: ReactNode;
   leading?: ReactNode;
+  /** The list that this page is an item of. */
+  back?: { href: string; label: string };
   children?: ReactNode;
 }
 
-export function PageHeader({ title, description, leading, children }: PageHeaderProps): ReactNode {
+export function PageHeader({ title, description, leading, back, children }: PageHeaderProps): ReactNode {
   return (
     <div className="flex flex-wrap items-start justify-between gap-4">
       <div className="flex min-w-0 grow basis-72 gap-3.5">
         {leading}
         <div className="min-w-0">
+          {back && (
+            <Link
+              href={back.href}
+              className="mb-2 inline-flex items-center gap-1 rounded-sm text-[13px] text-muted hover:text-ink"
+            >
+              <ArrowLeft className="size-3.5" />
+              {back.label}
+            </Link>
+          )}
           <h1 className="text-2xl font-semibold tracking-tight wrap-anywhere">{title}</h1>
           {description && <div className="mt-1 max-w-3xl text-muted">{description}</div>}
         </div>

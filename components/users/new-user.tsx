@@ -3,26 +3,12 @@
 import { UserPlus } from 'lucide-react';
 import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
-import { useFormContext } from 'react-hook-form';
 import { createUserAction } from '@/app/actions/users';
 import { userSchema } from '@/core/users/schema';
 import { callAction } from '../forms/call-action';
-import { TextField } from '../forms/field';
+import { CheckboxField, TextField } from '../forms/field';
 import { FormDialog } from '../forms/form-dialog';
 import { Button } from '../ui/button';
-import { Checkbox } from '../ui/input';
-
-function AdminOption(): ReactNode {
-  const t = useTranslations('users');
-  return (
-    <Checkbox
-      id="user_admin"
-      label={t('admin')}
-      help={t('adminHelp')}
-      {...useFormContext().register('isAdmin')}
-    />
-  );
-}
 
 export function NewUser(): ReactNode {
   const t = useTranslations('users');
@@ -51,7 +37,7 @@ export function NewUser(): ReactNode {
         type="password"
         autoComplete="new-password"
       />
-      <AdminOption />
+      <CheckboxField name="isAdmin" id="user_admin" label={t('admin')} help={t('adminHelp')} />
     </FormDialog>
   );
 }

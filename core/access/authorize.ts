@@ -1,7 +1,7 @@
 import type { Namespace } from '@/platform/database/client';
 import { CoreError } from '../errors';
 import { findNamespace } from '../namespaces/find';
-import type { NamespaceRef } from '../namespaces/ref';
+import type { NamespaceKind, NamespaceRef } from '../namespaces/ref';
 import { accessLevelOf } from './access-level';
 import { userOf, type Caller, type UserCaller, type UserIdentity } from './caller';
 import { decide, type Decision } from './decide';
@@ -27,14 +27,23 @@ function assertUser(caller: Caller): asserts caller is UserCaller {
 }
 
 /** Loads what the decision needs, afresh, and throws its denial. */
-export async function authorize(caller: Caller, action: NamespaceAction, ref: NamespaceRef): Promise<Grant> {
+export async function authorizeFound(
+  caller: Caller,
+  action: NamespaceAction,
+  kind: NamespaceKind,
+  find: () => Promise<Namespace | undefined>,
+): Promise<Grant> {
   const user = userOf(caller);
   const identified = user !== undefined || caller.kind === 'deploy-token';
-  const namespace = identified ? await findNamespace(ref) : undefined;
+  const namespace = identified ? await find() : undefined;
   const accessLevel = namespace && user ? await accessLevelOf(user, namespace) : NO_ACCESS;
-  enforce(decide(caller, action, { kind: ref.kind, found: namespace, accessLevel }));
+  enforce(decide(caller, action, { kind, found: namespace, accessLevel }));
   if (!namespace) throw new Error(`${action} was granted on nothing`);
   return { namespace, accessLevel };
+}
+
+export function authorize(caller: Caller, action: NamespaceAction, ref: NamespaceRef): Promise<Grant> {
+  return authorizeFound(caller, action, ref.kind, () => findNamespace(ref));
 }
 
 /** `authorize` for the actions that only people take. */
@@ -48,8 +57,13 @@ export async function authorizeUser(
   return { ...grant, user: caller.user };
 }
 
-export function authorizeOnInstance(caller: Caller, action: InstanceAction): UserCaller {
+/** For the instance's actions that deploy tokens take too. */
+export function authorizeAnyCaller(caller: Caller, action: InstanceAction): void {
   enforce(decide(caller, action, 'instance'));
+}
+
+export function authorizeOnInstance(caller: Caller, action: InstanceAction): UserCaller {
+  authorizeAnyCaller(caller, action);
   assertUser(caller);
   return caller;
 }

@@ -21,7 +21,7 @@ export type UserCaller =
 export type Caller =
   | { kind: 'anonymous' }
   | { kind: 'unrecognised' }
-  | { kind: 'deploy-token'; token: TokenIdentity; holderId: number | null }
+  | { kind: 'deploy-token'; token: TokenIdentity; holder: { id: number; kind: 'group' | 'project' } | null }
   | UserCaller;
 
 export const ANONYMOUS: Caller = { kind: 'anonymous' };

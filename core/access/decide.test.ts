@@ -7,7 +7,11 @@ import { DEPLOY_SCOPES, PERSONAL_SCOPES } from './scopes';
 const NOW = new Date('2030-01-01T00:00:00Z');
 const user = { id: 1, username: 'u', name: 'u', isAdmin: false, blockedAt: null };
 const token = (fields) => ({ id: 1, scopes: DEPLOY_SCOPES, expiresAt: null, revokedAt: null, ...fields });
-const deploy = (holderId, fields = {}) => ({ kind: 'deploy-token', holderId, token: token(fields) });
+const deploy = (holderId, fields = {}) => ({
+  kind: 'deploy-token',
+  holder: holderId && { id: holderId, kind: holderId === 3 ? 'project' : 'group' },
+  token: token(fields),
+});
 const project = (accessLevel = 0) => ({
   kind: 'project',
   found: { id: 3, ancestorIds: [1, 2] },
@@ -39,7 +43,13 @@ describe('a deploy token', () => {
     const granted = Object.keys(POLICY).filter(
       (action) => reasonOf(deploy(3), action, resourceFor(action, project(50))) === 'granted',
     );
-    expect(granted).toEqual(['repository:fetch']);
+    expect(granted).toEqual([
+      'registry:authenticate',
+      'registry:login',
+      'repository:fetch',
+      'image:pull',
+      'image:push',
+    ]);
   });
 });
 

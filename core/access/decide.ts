@@ -1,7 +1,7 @@
 import { hasExpired } from '../input/expiry';
 import { userOf, type Caller, type TokenIdentity } from './caller';
 import type { Denial } from './denial';
-import { isNamespaceAction, POLICY, type Action, type CredentialRule } from './policy';
+import { isNamespaceAction, POLICY, type Action, type CredentialRule, type Needs } from './policy';
 import { NO_ACCESS, ROLES } from './roles';
 
 export interface NamespaceResource {
@@ -36,25 +36,37 @@ function credentialDenial(caller: Identified, rule: CredentialRule, now: Date): 
   return denial ?? (userOf(caller)?.blockedAt ? { reason: 'user-blocked' } : undefined);
 }
 
-function scopeDenial(caller: Identified, rule: CredentialRule): Denial | undefined {
+function scopeDenial(caller: Identified, action: Action): Denial | undefined {
   if (caller.kind === 'session') return undefined;
-  const accepted: readonly string[] = caller.kind === 'deploy-token' ? (rule.deploy ?? []) : rule.personal;
-  if (accepted.some((scope) => caller.token.scopes.includes(scope))) return undefined;
-  if (accepted[0]) return { reason: 'missing-scope', scope: accepted[0] };
-  return { reason: caller.kind === 'deploy-token' ? 'read-only-credential' : 'session-required' };
+  const rule = POLICY[action];
+  const needs: Needs<string> = caller.kind === 'deploy-token' ? (rule.deploy ?? []) : rule.personal;
+  const alternatives = needs.map((need) => [need].flat());
+  const lacking = alternatives.map((scopes) => scopes.find((scope) => !caller.token.scopes.includes(scope)));
+  if (lacking.includes(undefined)) return undefined;
+  if (lacking[0]) {
+    return {
+      reason: 'missing-scope',
+      scope: lacking[0],
+      orAllOf: alternatives.slice(1).find((scopes) => scopes.length > 1),
+    };
+  }
+  if (caller.kind !== 'deploy-token') return { reason: 'session-required' };
+  return {
+    reason: 'not-for-deploy-tokens',
+    verb: action.replace(/.*:/, ''),
+    personalScope: String(rule.personal[0]),
+  };
 }
 
 function reaches(caller: Identified, { found, accessLevel }: NamespaceResource): boolean {
   if (!found) return false;
   if (caller.kind !== 'deploy-token') return accessLevel > NO_ACCESS;
-  return (
-    caller.holderId !== null && (caller.holderId === found.id || found.ancestorIds.includes(caller.holderId))
-  );
+  return caller.holder !== null && [found.id, ...found.ancestorIds].includes(caller.holder.id);
 }
 
 function decideOnInstance(caller: Identified, action: Action): Decision {
   const rule = POLICY[action];
-  const denial = scopeDenial(caller, rule);
+  const denial = scopeDenial(caller, action);
   if (denial) return deny(denial);
   return !rule.adminOnly || userOf(caller)?.isAdmin ? GRANTED : deny({ reason: 'admin-required' });
 }
@@ -62,8 +74,12 @@ function decideOnInstance(caller: Identified, action: Action): Decision {
 function decideOnNamespace(caller: Identified, action: Action, resource: NamespaceResource): Decision {
   const rule = POLICY[action];
   const role = rule[resource.kind];
+  // This says nothing of the group, which need not even exist.
+  if (rule.groupTokensOnly && caller.kind === 'deploy-token' && caller.holder?.kind !== 'group') {
+    return deny({ reason: 'group-token-required' });
+  }
   if (!role || !reaches(caller, resource)) return deny({ reason: 'not-found', kind: resource.kind });
-  const denial = scopeDenial(caller, rule);
+  const denial = scopeDenial(caller, action);
   if (denial) return deny(denial);
   return caller.kind === 'deploy-token' || resource.accessLevel >= ROLES[role]
     ? GRANTED

@@ -8,8 +8,9 @@ export type Denial =
   | { reason: 'user-blocked' }
   | { reason: 'deploy-token-not-accepted' }
   | { reason: 'not-found'; kind: 'group' | 'project' }
-  | { reason: 'missing-scope'; scope: string }
-  | { reason: 'read-only-credential' }
+  | { reason: 'missing-scope'; scope: string; orAllOf?: readonly string[] }
+  | { reason: 'not-for-deploy-tokens'; verb: string; personalScope: string }
+  | { reason: 'group-token-required' }
   | { reason: 'session-required' }
   | { reason: 'role-too-low'; role: RoleName }
   | { reason: 'admin-required' };

@@ -21,21 +21,35 @@ export interface Origin {
 const USER_IDENTITY = { id: true, username: true, name: true, isAdmin: true, blockedAt: true } as const;
 const TOKEN_IDENTITY = { id: true, scopes: true, expiresAt: true, revokedAt: true } as const;
 
-async function findCaller({ secret, username }: TokenCredential): Promise<Caller | undefined> {
-  const where = { secretHash: hashSecret(secret) };
-  if (isDeploySecret(secret)) {
-    const token = await db().deployToken.findUnique({
-      where,
-      select: { ...TOKEN_IDENTITY, holderId: true, username: true },
-    });
-    if (!token || (username !== undefined && !usernameMatches(username, usernameOf(token)))) return undefined;
-    return { kind: 'deploy-token', token, holderId: token.holderId };
-  }
+type TokenKey = { secretHash: string } | { id: number };
+
+async function findDeployCaller(where: TokenKey, username?: string): Promise<Caller | undefined> {
+  const token = await db().deployToken.findUnique({
+    where,
+    select: { ...TOKEN_IDENTITY, username: true, holder: { select: { id: true, kind: true } } },
+  });
+  if (!token || (username !== undefined && !usernameMatches(username, usernameOf(token)))) return undefined;
+  return { kind: 'deploy-token', token, holder: token.holder };
+}
+
+async function findPersonalCaller(where: TokenKey): Promise<Caller | undefined> {
   const token = await db().personalToken.findUnique({
     where,
     select: { ...TOKEN_IDENTITY, user: { select: USER_IDENTITY } },
   });
   return token ? { kind: 'personal-token', token, user: token.user } : undefined;
+}
+
+/** For a stand-in that has proved which token it was issued for. */
+export async function identifyTokenById(
+  kind: 'deploy-token' | 'personal-token',
+  id: number,
+): Promise<Caller> {
+  return (
+    (await (kind === 'deploy-token' ? findDeployCaller : findPersonalCaller)({ id })) ?? {
+      kind: 'unrecognised',
+    }
+  );
 }
 
 /** The limit is consulted only after a secret has proved wrong, so it can never lock out a valid token. */
@@ -45,7 +59,10 @@ export async function identifyToken(
 ): Promise<Caller> {
   const secret = credential?.secret.trim();
   if (!secret) return ANONYMOUS;
-  const caller = await findCaller({ ...credential, secret });
+  const where = { secretHash: hashSecret(secret) };
+  const caller = await (isDeploySecret(secret)
+    ? findDeployCaller(where, credential?.username)
+    : findPersonalCaller(where));
   if (caller) return caller;
   const limit = { name: 'token-failures', attempts: config().authFailureLimit, windowSeconds: 60 };
   const retryAfterSeconds = await countAttempt(limit, `${origin.service} ${origin.address}`);

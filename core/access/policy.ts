@@ -1,14 +1,19 @@
 import type { RoleName } from './roles';
-import { PERSONAL_SCOPES, type DeployScope, type PersonalScope } from './scopes';
+import { DEPLOY_SCOPES, PERSONAL_SCOPES, type DeployScope, type PersonalScope } from './scopes';
+
+/** Alternatives, each a scope or several that are needed together. */
+export type Needs<Scope> = readonly (Scope | readonly Scope[])[];
 
 export interface CredentialRule {
   /** A personal access token needs one of these; a refusal names the first. None: signed-in users only. */
-  personal: readonly PersonalScope[];
+  personal: Needs<PersonalScope>;
   /**
    * A deploy token needs one of these. None: it is recognised, then told that it may not.
    * Absent: it is not a credential here at all.
    */
-  deploy?: readonly DeployScope[];
+  deploy?: Needs<DeployScope>;
+  /** Only a group's deploy tokens count. */
+  groupTokensOnly?: true;
 }
 
 export interface InstanceRule extends CredentialRule {
@@ -24,7 +29,14 @@ export interface NamespaceRule extends CredentialRule {
 const READ = ['read_api', 'api'] as const;
 const WRITE = ['api'] as const;
 
+const BOTH_REGISTRY_SCOPES = ['write_registry', 'read_registry'] as const;
+
 const INSTANCE_POLICY = {
+  'registry:authenticate': { personal: PERSONAL_SCOPES, deploy: DEPLOY_SCOPES },
+  'registry:login': {
+    personal: ['read_registry', 'write_registry', 'api'],
+    deploy: ['read_registry', 'write_registry', 'read_virtual_registry'],
+  },
   'instance:read': { personal: READ },
   'user:read': { personal: READ },
   'user:manage': { personal: WRITE, adminOnly: true },
@@ -58,6 +70,21 @@ const NAMESPACE_POLICY = {
     project: 'reporter',
   },
   'repository:push': { personal: ['write_repository', 'api'], deploy: [], project: 'developer' },
+  'image:pull': { personal: ['read_registry', 'api'], deploy: ['read_registry'], project: 'reporter' },
+  'image:push': {
+    personal: [BOTH_REGISTRY_SCOPES, 'api'],
+    deploy: [BOTH_REGISTRY_SCOPES],
+    project: 'developer',
+  },
+  'image:delete': { personal: ['write_registry', 'api'], deploy: [], project: 'maintainer' },
+  'proxy:pull': {
+    personal: [BOTH_REGISTRY_SCOPES, 'api'],
+    deploy: ['read_virtual_registry', BOTH_REGISTRY_SCOPES],
+    groupTokensOnly: true,
+    group: 'guest',
+  },
+  'proxy:read': { personal: READ, group: 'guest' },
+  'proxy:manage': { personal: WRITE, group: 'owner' },
 } as const satisfies Record<string, NamespaceRule>;
 
 export type InstanceAction = keyof typeof INSTANCE_POLICY;

@@ -10,6 +10,13 @@ export const DEPLOY_SCOPES = [
 
 export type DeployScope = (typeof DEPLOY_SCOPES)[number];
 
-export const PERSONAL_SCOPES = ['api', 'read_api', 'read_repository', 'write_repository'] as const;
+export const PERSONAL_SCOPES = [
+  'api',
+  'read_api',
+  'read_repository',
+  'write_repository',
+  'read_registry',
+  'write_registry',
+] as const;
 
 export type PersonalScope = (typeof PERSONAL_SCOPES)[number];

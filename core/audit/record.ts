@@ -6,6 +6,8 @@ type Change = 'created' | 'updated' | 'deleted';
 export interface AuditEntry {
   event:
     | `deploy_token_${'created' | 'revoked' | 'deleted'}`
+    | 'image_content_deleted'
+    | `proxy_${'updated' | 'purged'}`
     | `personal_token_${'created' | 'revoked'}`
     | `${'group' | 'project' | 'member'}_${Change}`
     | `user_${'created' | 'blocked' | 'unblocked' | 'password_changed'}`;

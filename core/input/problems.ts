@@ -16,6 +16,7 @@ export const PROBLEMS = [
   'fullPathTooLong',
   'tooDeep',
   'groupRequired',
+  'retentionRange',
   'emailFormat',
   'passwordLength',
   'passwordWrong',

@@ -3,7 +3,7 @@ import { authorizeUser, type UserGrant } from '../access/authorize';
 import { userOf, type Caller } from '../access/caller';
 import { ROLES } from '../access/roles';
 import { recordAudit } from '../audit/record';
-import { CoreError } from '../errors';
+import { CoreError, missing } from '../errors';
 import { notExpired } from '../input/expiry';
 import { isId } from '../input/fields';
 import { validate } from '../input/validate';
@@ -33,7 +33,7 @@ async function loadChangeable(
 ): Promise<Member & { user: User }> {
   const where = { namespaceId: grant.namespace.id, userId, ...notExpired() };
   const member = isId(userId) ? await transaction.member.findFirst({ where, include: { user: true } }) : null;
-  if (!member) throw new CoreError({ type: 'missing', what: 'member' });
+  if (!member) throw missing('member');
   requireWithinOwnRole(grant, member.accessLevel);
   return member;
 }
@@ -64,7 +64,7 @@ export async function addMember(
   const fields = validate(membershipSchema, input);
   requireWithinOwnRole(grant, fields.accessLevel);
   const user = 'userId' in who ? await loadUser(who.userId) : await findUserByUsername(who.username);
-  if (!user) throw new CoreError({ type: 'missing', what: 'user' });
+  if (!user) throw missing('user');
 
   return withTreeLock(grant.namespace, async (transaction, namespace) => {
     const key = { namespaceId: namespace.id, userId: user.id };

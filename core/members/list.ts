@@ -1,7 +1,7 @@
 import { db, type Prisma } from '@/platform/database/client';
 import { authorizeUser, type UserGrant } from '../access/authorize';
 import type { Caller } from '../access/caller';
-import { CoreError } from '../errors';
+import { missing } from '../errors';
 import { notExpired } from '../input/expiry';
 import { isId } from '../input/fields';
 import { paginate, type Page, type PageRequest } from '../input/paging';
@@ -74,6 +74,6 @@ export async function getMember(
 ): Promise<MemberView> {
   const grant = await authorizeUser(caller, 'member:read', ref);
   const member = isId(userId) ? (await pageOfMembers(grant, { id: userId }, query)).items[0] : undefined;
-  if (!member) throw new CoreError({ type: 'missing', what: 'member' });
+  if (!member) throw missing('member');
   return member;
 }

@@ -28,3 +28,18 @@ export async function findNamespace(ref: NamespaceRef): Promise<Namespace | unde
 export async function findParent({ parentId }: Namespace): Promise<Namespace | null> {
   return parentId === null ? null : findById(parentId);
 }
+
+/** Checks no access. Of several lower-case paths, the one that is a project's, or else was. */
+export async function findProjectAmong(
+  paths: string[],
+): Promise<{ path: string; project: Namespace } | undefined> {
+  const pathKey = { in: paths };
+  const project = await db().namespace.findFirst({ where: { pathKey, kind: 'project' } });
+  if (project) return { path: project.pathKey, project };
+  const former = await db().formerPath.findFirst({
+    where: { pathKey, namespace: { kind: 'project' } },
+    orderBy: { pathKey: 'desc' },
+    include: { namespace: true },
+  });
+  return former ? { path: former.pathKey, project: former.namespace } : undefined;
+}

@@ -25,3 +25,11 @@ export function deployTokensPath(namespace: Located): string {
 export function cloneUrl(instanceUrl: string, projectPath: string): string {
   return `${instanceUrl}/${projectPath}.git`;
 }
+
+export function registryPath(project: Located): string {
+  return `${homePath(project)}/-/container_registry`;
+}
+
+export function proxyPath(group: Located): string {
+  return `${homePath(group)}/-/dependency_proxy`;
+}

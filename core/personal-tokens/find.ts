@@ -1,7 +1,7 @@
 import { db, type PersonalToken, type Prisma } from '@/platform/database/client';
 import { authorizeOnInstance } from '../access/authorize';
 import type { Caller, UserCaller } from '../access/caller';
-import { CoreError } from '../errors';
+import { missing } from '../errors';
 import { notExpired } from '../input/expiry';
 import { isId } from '../input/fields';
 import { mapPage, paginate, type Page, type PageRequest } from '../input/paging';
@@ -49,7 +49,7 @@ export async function loadVisiblePersonalToken(
 ): Promise<PersonalToken> {
   const id = ref === 'self' && viewer.kind === 'personal-token' ? viewer.token.id : ref;
   const token = isId(id) ? await db().personalToken.findFirst({ where: { ...visibleTo(viewer), id } }) : null;
-  if (!token) throw new CoreError({ type: 'missing', what: 'token' });
+  if (!token) throw missing('token');
   return token;
 }
 

@@ -1,7 +1,7 @@
 import { db, type DeployToken, type Prisma } from '@/platform/database/client';
 import { authorize, authorizeOnInstance } from '../access/authorize';
 import type { Caller } from '../access/caller';
-import { CoreError } from '../errors';
+import { missing } from '../errors';
 import { notExpired } from '../input/expiry';
 import { isId } from '../input/fields';
 import { mapPage, paginate, type Page, type PageRequest } from '../input/paging';
@@ -47,7 +47,7 @@ export async function listAllDeployTokens(
 }
 
 function present(token: DeployToken | null): DeployToken {
-  if (!token || token.deletedAt) throw new CoreError({ type: 'missing', what: 'token' });
+  if (!token || token.deletedAt) throw missing('token');
   return token;
 }
 

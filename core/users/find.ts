@@ -1,7 +1,7 @@
 import { db, type Prisma, type User } from '@/platform/database/client';
 import { authorizeOnInstance } from '../access/authorize';
 import type { Caller } from '../access/caller';
-import { CoreError } from '../errors';
+import { missing } from '../errors';
 import { isId, isPrintable } from '../input/fields';
 import { containing, mapPage, paginate, type Page, type PageRequest } from '../input/paging';
 import { userView, type UserView } from './view';
@@ -19,7 +19,7 @@ function keyOf(username: string): string {
 /** Checks no access. */
 export async function loadUser(id: number): Promise<User> {
   const user = isId(id) ? await db().user.findUnique({ where: { id } }) : null;
-  if (!user) throw new CoreError({ type: 'missing', what: 'user' });
+  if (!user) throw missing('user');
   return user;
 }
 

@@ -2,7 +2,7 @@ import { db, type User } from '@/platform/database/client';
 import { authorizeOnInstance } from '../access/authorize';
 import type { Caller, UserCaller } from '../access/caller';
 import { recordAudit } from '../audit/record';
-import { CoreError, invalid } from '../errors';
+import { invalid, missing } from '../errors';
 import { validate } from '../input/validate';
 import { checkPassword } from '../sessions/check-password';
 import { findUserByUsername, loadUser } from './find';
@@ -45,7 +45,7 @@ export async function changePassword(
 /** For the operator, whose right is access to the database itself. Also unblocks the user. */
 export async function rescueUser(username: string, password: string): Promise<{ wasBlocked: boolean }> {
   const user = await findUserByUsername(username);
-  if (!user) throw new CoreError({ type: 'missing', what: 'user' });
+  if (!user) throw missing('user');
   await storePassword(user, validate(userSchema.pick({ password: true }), { password }).password, null);
   return { wasBlocked: user.blockedAt !== null };
 }

@@ -5,6 +5,7 @@ import { memberRoutes } from './routes/members';
 import { metadataRoutes } from './routes/metadata';
 import { groupAndProjectRoutes } from './routes/namespaces';
 import { personalTokenRoutes } from './routes/personal-tokens';
+import { proxyCacheRoutes } from './routes/proxy';
 import { userRoutes } from './routes/users';
 import type { ApiRoute } from './route';
 
@@ -14,6 +15,7 @@ export const API_ROUTES: readonly ApiRoute[] = [
   ...memberRoutes,
   ...userRoutes,
   ...personalTokenRoutes,
+  ...proxyCacheRoutes,
   ...metadataRoutes,
 ];
 

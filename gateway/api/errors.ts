@@ -23,6 +23,7 @@ const PHRASES: Record<Problem, string> = {
   fullPathTooLong: 'would make a full path longer than 2000 characters',
   tooDeep: 'is nested too deeply: subgroups go at most 20 levels down',
   groupRequired: 'is needed, because your username is not free as the path of a personal group',
+  retentionRange: 'must be from 1 to 3650 days',
   emailFormat: 'is not an email address',
   passwordLength: 'must have 8 to 128 characters',
   passwordWrong: 'is wrong',
@@ -51,6 +52,7 @@ function validationMessage(
 
 function bodyOf(failure: Failure | undefined, { status, message }: Refusal, style: ValidationStyle): object {
   const plain = `${status} ${STATUS_CODES[status]}`;
+  if (failure?.type === 'rejected') return { error: message };
   if (failure?.type === 'invalid') return { message: validationMessage(failure.problems, style) };
   if (failure?.type === 'missing')
     return { message: failure.what === 'user' ? '404 User Not Found' : '404 Not found' };

@@ -1,8 +1,6 @@
-import { buffer } from 'node:stream/consumers';
-import { limited, tooLarge } from '../limited-body';
+import { MEGABYTE, readLimited } from '@/core/input/size-limit';
 import { BadRequest } from '../refusal';
 
-const MAX_BODY_BYTES = 1024 * 1024;
 const MAX_FORM_FIELDS = 1000;
 
 export type RawParams = Record<string, unknown>;
@@ -57,8 +55,11 @@ async function parseMultipart(bytes: Buffer, contentType: string): Promise<RawPa
 
 export async function readBodyParams(request: Request): Promise<RawParams> {
   if (!request.body) return {};
-  if (Number(request.headers.get('content-length')) > MAX_BODY_BYTES) throw tooLarge(MAX_BODY_BYTES);
-  const bytes = await buffer(limited(request.body.values({ preventCancel: true }), MAX_BODY_BYTES));
+  const body = {
+    bytes: request.body.values({ preventCancel: true }),
+    length: Number(request.headers.get('content-length')),
+  };
+  const bytes = await readLimited(body, { what: 'The request body', maxBytes: MEGABYTE });
   if (bytes.length === 0) return {};
 
   const declared = request.headers.get('content-type') ?? '';

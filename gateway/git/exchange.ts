@@ -1,5 +1,6 @@
 import type { ServerResponse } from 'node:http';
 import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response';
+import { MEGABYTE } from '@/core/input/size-limit';
 import { GIT_SERVICES, openRepository, type GitAction } from '@/core/repositories/transport';
 import { config } from '@/platform/config/config';
 import { log } from '@/platform/log';
@@ -8,7 +9,6 @@ import { basicCredential, identify } from '../credentials';
 import { BadRequest } from '../refusal';
 import { gitRequestBody } from './request-body';
 
-const MEGABYTE = 1024 * 1024;
 const MAX_FETCH_REQUEST_BYTES = 32 * MEGABYTE;
 
 export interface GitRequest {

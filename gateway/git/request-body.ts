@@ -1,9 +1,10 @@
 import type { IncomingMessage } from 'node:http';
 import { addAbortSignal } from 'node:stream';
 import { createGunzip } from 'node:zlib';
+import { limited } from '@/core/input/size-limit';
 import { errorCode } from '@/platform/errors';
-import { limited, tooLarge } from '../limited-body';
 import { BadRequest } from '../refusal';
+import { bodyOf } from '../request-body';
 
 async function* inflated(request: IncomingMessage, signal: AbortSignal): AsyncGenerator<Uint8Array> {
   try {
@@ -19,11 +20,11 @@ export function gitRequestBody(
   maxBytes: number,
   signal: AbortSignal,
 ): AsyncIterable<Uint8Array> {
-  if (Number(request.headers['content-length']) > maxBytes) throw tooLarge(maxBytes);
+  const limit = { what: 'The request body', maxBytes };
   const encoding = request.headers['content-encoding']?.toLowerCase() ?? 'identity';
-  if (encoding === 'gzip' || encoding === 'x-gzip') return limited(inflated(request, signal), maxBytes);
+  if (encoding === 'gzip' || encoding === 'x-gzip')
+    return limited({ bytes: inflated(request, signal) }, limit);
   if (encoding !== 'identity')
     throw new BadRequest('The only Content-Encoding that Git requests take is gzip.', 415);
-  // The socket has to outlive a refused body, to carry the refusal.
-  return limited(request.iterator({ destroyOnReturn: false }), maxBytes);
+  return limited(bodyOf(request), limit);
 }

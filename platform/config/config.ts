@@ -19,6 +19,9 @@ export interface Config {
   trustedProxies: string[];
   authFailureLimit: number;
   maxPushBytes: number;
+  maxBlobBytes: number;
+  /** The origin of the registry behind the dependency proxy. */
+  proxyUpstream: string;
   logLevel: (typeof LOG_LEVELS)[number];
 }
 
@@ -77,6 +80,13 @@ const settingsSchema = z.object({
     .default([]),
   GATEPASS_AUTH_FAILURE_LIMIT: wholeNumber(1, 1_000_000).default(30),
   GATEPASS_MAX_PUSH_MB: wholeNumber(1, 1_000_000).default(5120),
+  GATEPASS_MAX_BLOB_MB: wholeNumber(1, 1_000_000).default(20_480),
+  GATEPASS_DEPENDENCY_PROXY_UPSTREAM: z
+    .string()
+    .transform((url) => url.replace(/\/v2\/?$/, ''))
+    .refine(isOrigin, 'must be an http or https URL without a path, such as https://mirror.example.com')
+    .transform((url) => new URL(url).origin)
+    .default('https://registry-1.docker.io'),
   GATEPASS_LOG_LEVEL: z
     .string()
     .toLowerCase()
@@ -104,6 +114,8 @@ export function parseConfig(env: Record<string, string | undefined>): Config {
     trustedProxies: settings.GATEPASS_TRUSTED_PROXIES,
     authFailureLimit: settings.GATEPASS_AUTH_FAILURE_LIMIT,
     maxPushBytes: settings.GATEPASS_MAX_PUSH_MB * 1024 * 1024,
+    maxBlobBytes: settings.GATEPASS_MAX_BLOB_MB * 1024 * 1024,
+    proxyUpstream: settings.GATEPASS_DEPENDENCY_PROXY_UPSTREAM,
     logLevel: settings.GATEPASS_LOG_LEVEL,
   };
 }

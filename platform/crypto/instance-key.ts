@@ -6,7 +6,7 @@ import { OperatorError } from '../errors';
 import { processWide } from '../process-wide';
 import { ensureSecretFile, readSecretFile } from './secret-file';
 
-type Purpose = 'encryption' | 'sessions' | 'fingerprint';
+type Purpose = 'encryption' | 'bearers' | 'sessions' | 'fingerprint';
 
 function keyFile(): string {
   return join(config().dataDir, 'instance.key');
@@ -14,8 +14,10 @@ function keyFile(): string {
 
 /** A separate 256-bit key for each purpose, all derived from the instance key. */
 export function deriveKey(purpose: Purpose): Buffer {
-  const key = processWide('instance-key', () => Buffer.from(readSecretFile(keyFile()), 'hex'));
-  return Buffer.from(hkdfSync('sha256', key, '', `gatepass ${purpose}`, 32));
+  return processWide(`key for ${purpose}`, () => {
+    const key = Buffer.from(readSecretFile(keyFile()), 'hex');
+    return Buffer.from(hkdfSync('sha256', key, '', `gatepass ${purpose}`, 32));
+  });
 }
 
 /** Identifies the instance key without revealing it. */

@@ -5,7 +5,16 @@ import { log } from '../log';
 import { processWide } from '../process-wide';
 import { PrismaClient, type Prisma } from './generated/client';
 
-export type { DeployToken, Member, Namespace, PersonalToken, Prisma, User } from './generated/client';
+export type {
+  DeployToken,
+  ImageUpload,
+  Member,
+  Namespace,
+  PersonalToken,
+  Prisma,
+  ProxySettings,
+  User,
+} from './generated/client';
 export type Transaction = Prisma.TransactionClient;
 
 interface Connection {

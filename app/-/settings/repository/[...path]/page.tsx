@@ -31,7 +31,7 @@ export default async function RepositorySettingsPage(props: PlacePageProps): Pro
           holder={{ ...refTo(namespace), fullPath: namespace.fullPath }}
           canManage={allowed.includes('deploy-token:create')}
           instanceUrl={config().url}
-          projectPaths={projects.map((project) => project.fullPath)}
+          projects={projects.map(({ id, fullPath }) => ({ id, fullPath }))}
         />
       ) : (
         <RoleNeeded place={place} action="deploy-token:read" />

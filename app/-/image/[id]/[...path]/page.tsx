@@ -1,0 +1,40 @@
+import { getTranslations } from 'next-intl/server';
+import type { ReactNode } from 'react';
+import { listParams, openPlace, orNotFound, titledInPlace, type ItemPageProps } from '@/app/server/pages';
+import { VersionList } from '@/components/images/version-list';
+import { Shell } from '@/components/shell/shell';
+import { code } from '@/components/ui/code';
+import { PageHeader } from '@/components/ui/page-header';
+import { listVersions } from '@/core/images/browse';
+import { imageAddress, imageName } from '@/core/images/names';
+import { refTo } from '@/core/namespaces/ref';
+import { registryPath } from '@/core/namespaces/urls';
+import { config } from '@/platform/config/config';
+
+export const generateMetadata = titledInPlace('containerRegistry');
+
+export default async function ImagePage(props: ItemPageProps): Promise<ReactNode> {
+  const { caller, place } = await openPlace(props);
+  const { namespace: project, allowed } = place;
+  const query = await listParams(props);
+  const { suffix, page } = await orNotFound(
+    listVersions(caller, refTo(project), Number((await props.params).id), query),
+  );
+  const address = imageAddress(config().url, project.fullPath, suffix);
+  const t = await getTranslations('images');
+  return (
+    <Shell user={caller.user} place={place} current="containerRegistry">
+      <PageHeader
+        title={imageName(project.path, suffix)}
+        description={code(address)}
+        back={{ href: registryPath(project), label: t('list') }}
+      />
+      <VersionList
+        address={address}
+        deletableName={allowed.includes('image:delete') ? imageName(project.fullPath, suffix) : undefined}
+        page={page}
+        search={query.search}
+      />
+    </Shell>
+  );
+}

@@ -1,0 +1,65 @@
+'use client';
+
+import { useTranslations } from 'next-intl';
+import { useState, type ReactNode } from 'react';
+import { guidesFor, type Guide, type GuideContext } from '@/core/tokens/guides';
+import { code } from '../ui/code';
+import { CopyField } from '../ui/copy';
+import { Select } from '../ui/input';
+import { Notice } from '../ui/notice';
+import { Tabs } from '../ui/tabs';
+
+interface GuidesProps extends Omit<GuideContext, 'project'> {
+  projects: GuideContext['project'][];
+  onCopied: () => void;
+}
+
+export function Guides({ projects, onCopied, ...context }: GuidesProps): ReactNode {
+  const t = useTranslations('guides');
+  const [index, setIndex] = useState(0);
+  const project = projects[index] ?? { id: 'PROJECT_ID', fullPath: `${context.holder.fullPath}/project` };
+  const guides = guidesFor({ ...context, project });
+  if (guides.length === 0) return <Notice>{t('none')}</Notice>;
+
+  const steps = (guide: Guide): ReactNode =>
+    guide.steps.map(({ id, text }) => (
+      <CopyField
+        key={id}
+        label={t(`steps.${id}.label`)}
+        copyLabel={t(`steps.${id}.copy`)}
+        value={text}
+        hint={id === 'clone' && t.rich('cloneHint', { code })}
+        onCopied={text.includes(context.token.secret) ? onCopied : undefined}
+      />
+    ));
+
+  return (
+    <div className="space-y-4">
+      <Tabs
+        label={t('clients')}
+        tabs={guides.map((guide) => ({
+          id: guide.id,
+          title: t(`titles.${guide.id}`),
+          content: steps(guide),
+        }))}
+      />
+      {projects.length === 0 && <Notice>{t('noProject')}</Notice>}
+      {projects.length > 1 && (
+        <label className="flex items-center gap-3 text-[13px] text-muted">
+          <span className="shrink-0">{t('project')}</span>
+          <Select
+            value={index}
+            onChange={(event) => setIndex(Number(event.target.value))}
+            className="grow text-ink"
+          >
+            {projects.map(({ id, fullPath }, position) => (
+              <option key={id} value={position}>
+                {fullPath}
+              </option>
+            ))}
+          </Select>
+        </label>
+      )}
+    </div>
+  );
+}

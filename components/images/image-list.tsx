@@ -1,0 +1,104 @@
+import { Container } from 'lucide-react';
+import { useTranslations } from 'next-intl';
+import type { ReactNode } from 'react';
+import type { ImageView } from '@/core/images/browse';
+import { imageAddress, imageName, isImageName, registryHost } from '@/core/images/names';
+import { pushCommands } from '@/core/images/snippets';
+import type { Page } from '@/core/input/paging';
+import type { Place } from '@/core/namespaces/get';
+import { registryPath } from '@/core/namespaces/urls';
+import { CardBody } from '../ui/card';
+import { code } from '../ui/code';
+import { CopyField } from '../ui/copy';
+import { EmptyState } from '../ui/empty-state';
+import { Link } from '../ui/link';
+import { ListCard } from '../ui/list-card';
+import { Notice } from '../ui/notice';
+import { Size } from '../ui/size';
+import { Table, type Column } from '../ui/table';
+import { Day } from '../ui/time';
+import { DeleteImage } from './delete-buttons';
+
+interface ImageListProps {
+  place: Place;
+  page: Page<ImageView>;
+  search: string;
+  instanceUrl: string;
+}
+
+function NoImages({ place, instanceUrl }: Pick<ImageListProps, 'place' | 'instanceUrl'>): ReactNode {
+  const t = useTranslations('images');
+  const { fullPath } = place.namespace;
+  return (
+    <>
+      <EmptyState
+        icon={Container}
+        title={t('emptyTitle')}
+        description={t.rich('emptyDescription', { code })}
+      />
+      {place.allowed.includes('image:push') && isImageName(imageName(fullPath)) && (
+        <CardBody className="border-t">
+          <CopyField
+            label={t('firstPush')}
+            copyLabel={t('copyFirstPush')}
+            value={`docker login ${registryHost(instanceUrl)}\n${pushCommands(imageAddress(instanceUrl, fullPath))}`}
+          />
+        </CardBody>
+      )}
+    </>
+  );
+}
+
+export function ImageList({
+  place,
+  page: { items, ...page },
+  search,
+  instanceUrl,
+}: ImageListProps): ReactNode {
+  const t = useTranslations();
+  const { namespace: project, allowed } = place;
+  const columns: Column<ImageView>[] = [
+    {
+      header: t('images.image'),
+      kind: 'title',
+      cell: ({ id, suffix }) => (
+        <Link href={`${registryPath(project)}/${id}`} className="link">
+          {imageName(project.path, suffix)}
+        </Link>
+      ),
+    },
+    {
+      header: t('images.tags'),
+      className: 'w-24',
+      cell: ({ tagCount }) => t('common.count', { count: tagCount }),
+    },
+    { header: t('common.size'), className: 'w-32', cell: ({ size }) => <Size bytes={size} /> },
+    {
+      header: t('images.pushed'),
+      className: 'w-40',
+      cell: ({ pushedAt }) => pushedAt && <Day value={pushedAt} />,
+    },
+    {
+      header: t('tokens.actions'),
+      kind: 'actions',
+      className: 'w-24',
+      cell: ({ suffix }) =>
+        allowed.includes('image:delete') && <DeleteImage name={imageName(project.fullPath, suffix)} />,
+    },
+  ];
+  return (
+    <>
+      {!isImageName(imageName(project.fullPath)) && (
+        <Notice tone="warning">{t('images.unusablePath')}</Notice>
+      )}
+      <ListCard
+        title={t('images.list')}
+        page={page}
+        search={search}
+        empty={<NoImages place={place} instanceUrl={instanceUrl} />}
+      >
+        <Table label={t('images.list')} columns={columns} rows={items} rowKey={({ id }) => id} />
+      </ListCard>
+    </>
+  );
+}

@@ -1,0 +1,81 @@
+import { Container } from 'lucide-react';
+import { useTranslations } from 'next-intl';
+import type { ReactNode } from 'react';
+import type { VersionView } from '@/core/images/browse';
+import { pullCommand } from '@/core/images/snippets';
+import type { Page } from '@/core/input/paging';
+import { CopyButton } from '../ui/copy-button';
+import { Digest, shortDigest } from '../ui/digest';
+import { EmptyState } from '../ui/empty-state';
+import { ListCard } from '../ui/list-card';
+import { Size } from '../ui/size';
+import { Table, type Column } from '../ui/table';
+import { Day } from '../ui/time';
+import { DeleteVersion } from './delete-buttons';
+
+interface VersionListProps {
+  address: string;
+  /** The image's name, if the viewer may delete from it. */
+  deletableName: string | undefined;
+  page: Page<VersionView>;
+  search: string;
+}
+
+function Tags({ version: { tags, tagCount, platforms } }: { version: VersionView }): ReactNode {
+  const t = useTranslations('images');
+  return (
+    <>
+      <ul className="flex flex-wrap items-center gap-1 font-normal">
+        {tags.map((tag) => (
+          <li key={tag} className="rounded-md bg-accent-soft px-1.5 py-0.5 font-mono text-[13px] text-accent">
+            {tag}
+          </li>
+        ))}
+        {tagCount === 0 && <li className="text-muted">{t('untagged')}</li>}
+        {tagCount > tags.length && (
+          <li className="text-muted">{t('moreTags', { count: tagCount - tags.length })}</li>
+        )}
+      </ul>
+      {platforms.length > 0 && <p className="mt-1 text-xs font-normal text-muted">{platforms.join(', ')}</p>}
+    </>
+  );
+}
+
+export function VersionList({
+  address,
+  deletableName,
+  page: { items, ...page },
+  search,
+}: VersionListProps): ReactNode {
+  const t = useTranslations();
+  const columns: Column<VersionView>[] = [
+    { header: t('images.tags'), kind: 'title', cell: (version) => <Tags version={version} /> },
+    { header: t('images.digest'), className: 'w-40', cell: ({ digest }) => <Digest value={digest} /> },
+    { header: t('common.size'), className: 'w-32', cell: ({ size }) => <Size bytes={size} /> },
+    { header: t('images.pushed'), className: 'w-40', cell: ({ pushedAt }) => <Day value={pushedAt} /> },
+    {
+      header: t('tokens.actions'),
+      kind: 'actions',
+      className: 'w-32',
+      cell: (version) => (
+        <div className="flex justify-end gap-2">
+          <CopyButton
+            label={t('images.copyPull', { name: version.tags[0] ?? shortDigest(version.digest) })}
+            value={pullCommand(address, version.tags[0] ?? version.digest)}
+          />
+          {deletableName && <DeleteVersion imageName={deletableName} version={version} />}
+        </div>
+      ),
+    },
+  ];
+  return (
+    <ListCard
+      title={t('images.versions')}
+      page={page}
+      search={search}
+      empty={<EmptyState icon={Container} title={t('images.noVersions')} />}
+    >
+      <Table label={t('images.versions')} columns={columns} rows={items} rowKey={({ digest }) => digest} />
+    </ListCard>
+  );
+}

@@ -1,0 +1,69 @@
+import { CloudDownload } from 'lucide-react';
+import { useTranslations } from 'next-intl';
+import type { ReactNode } from 'react';
+import { pullCommand } from '@/core/images/snippets';
+import type { CachedImage, ProxyCache } from '@/core/proxy/cache';
+import { CopyButton } from '../ui/copy-button';
+import { Digest } from '../ui/digest';
+import { EmptyState } from '../ui/empty-state';
+import { ListCard } from '../ui/list-card';
+import { Size } from '../ui/size';
+import { Table, type Column } from '../ui/table';
+import { Day } from '../ui/time';
+
+interface CachedImagesProps {
+  cache: ProxyCache;
+  search: string;
+  prefix: string;
+  retentionDays: number;
+}
+
+function nameOf({ image, tag }: CachedImage): string {
+  return tag ? `${image}:${tag}` : image;
+}
+
+export function CachedImages({ cache, search, prefix, retentionDays }: CachedImagesProps): ReactNode {
+  const t = useTranslations();
+  const { items, ...page } = cache.page;
+  const columns: Column<CachedImage>[] = [
+    { header: t('images.image'), kind: 'title', cell: nameOf },
+    { header: t('images.digest'), className: 'w-40', cell: ({ digest }) => <Digest value={digest} /> },
+    { header: t('common.size'), className: 'w-32', cell: ({ size }) => <Size bytes={size} /> },
+    { header: t('proxy.lastPulled'), className: 'w-40', cell: ({ usedAt }) => <Day value={usedAt} /> },
+    {
+      header: t('tokens.actions'),
+      kind: 'actions',
+      className: 'w-16',
+      cell: (row) => (
+        <CopyButton
+          label={t('images.copyPull', { name: nameOf(row) })}
+          value={pullCommand(`${prefix}/${row.image}`, row.tag ?? row.digest)}
+        />
+      ),
+    },
+  ];
+  return (
+    <ListCard
+      title={t('proxy.cached')}
+      page={page}
+      search={search}
+      empty={
+        <EmptyState
+          icon={CloudDownload}
+          title={t('proxy.emptyTitle')}
+          description={t('proxy.emptyDescription')}
+        />
+      }
+    >
+      <Table
+        label={t('proxy.cached')}
+        columns={columns}
+        rows={items}
+        rowKey={(row) => `${nameOf(row)}@${row.digest}`}
+      />
+      <p className="border-t px-4 py-3 text-[13px] text-muted sm:px-5">
+        {t.rich('proxy.summary', { days: retentionDays, size: () => <Size bytes={cache.size} /> })}
+      </p>
+    </ListCard>
+  );
+}

@@ -1,0 +1,58 @@
+'use client';
+
+import { Settings2 } from 'lucide-react';
+import { useTranslations } from 'next-intl';
+import type { ReactNode } from 'react';
+import { updateProxySettingsAction } from '@/app/actions/proxy';
+import type { NamespaceRef } from '@/core/namespaces/ref';
+import { proxySettingsSchema } from '@/core/proxy/schema';
+import type { ProxySettingsView } from '@/core/proxy/settings';
+import { callAction } from '../forms/call-action';
+import { CheckboxField, TextField } from '../forms/field';
+import { FormDialog } from '../forms/form-dialog';
+import { Button } from '../ui/button';
+
+export function ProxySettings({
+  group,
+  settings,
+}: {
+  group: NamespaceRef;
+  settings: ProxySettingsView;
+}): ReactNode {
+  const t = useTranslations('proxy.settings');
+  return (
+    <FormDialog
+      trigger={(open) => (
+        <Button onClick={open}>
+          <Settings2 />
+          {t('title')}
+        </Button>
+      )}
+      title={t('title')}
+      description={t('description')}
+      submit={t('save')}
+      schema={proxySettingsSchema}
+      defaultValues={{ ...settings, password: '' }}
+      onSubmit={(values) => callAction(updateProxySettingsAction(group, values)).then(() => t('saved'))}
+    >
+      <CheckboxField name="enabled" id="proxy_enabled" label={t('enabled')} help={t('enabledHelp')} />
+      <TextField name="retentionDays" id="proxy_retention" label={t('retention')} type="number" />
+      <TextField
+        name="username"
+        id="proxy_username"
+        label={t('username')}
+        hint={t('usernameHint')}
+        optional
+      />
+      <TextField
+        name="password"
+        id="proxy_password"
+        label={t('password')}
+        hint={t(settings.username ? 'passwordKept' : 'passwordHint')}
+        type="password"
+        autoComplete="new-password"
+        optional
+      />
+    </FormDialog>
+  );
+}

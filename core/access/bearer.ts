@@ -1,0 +1,44 @@
+import { jwtVerify, SignJWT } from 'jose';
+import { z } from 'zod';
+import { deriveKey } from '@/platform/crypto/instance-key';
+import { authorizeAnyCaller } from './authorize';
+import type { Caller } from './caller';
+import { identifyTokenById } from './identify';
+
+export const BEARER_SECONDS = 15 * 60;
+
+const claimsSchema = z.object({
+  kind: z.enum(['deploy-token', 'personal-token']),
+  id: z.int(),
+  scopes: z.array(z.string()),
+});
+
+export interface Bearer {
+  caller: Caller;
+  /** What the client asked for. It narrows the token's rights and never adds to them. */
+  scopes: string[];
+}
+
+/**
+ * A short-lived stand-in for a token. It holds the token's id and no rights, so every request is decided
+ * afresh, and it dies with the token.
+ */
+export function issueBearer({ caller, scopes }: Bearer): Promise<string> {
+  // When a client asks for something, it is refused there and not here: that is where clients print the reason.
+  authorizeAnyCaller(caller, scopes.length > 0 ? 'registry:authenticate' : 'registry:login');
+  if (!('token' in caller)) throw new Error('Only a token has a bearer');
+  return new SignJWT({ kind: caller.kind, id: caller.token.id, scopes })
+    .setProtectedHeader({ alg: 'HS256', typ: 'JWT' })
+    .setIssuedAt()
+    .setExpirationTime(`${BEARER_SECONDS}s`)
+    .sign(deriveKey('bearers'));
+}
+
+export async function identifyBearer(jwt: string): Promise<Bearer> {
+  const verified = await jwtVerify(jwt, deriveKey('bearers'), { algorithms: ['HS256'] }).catch(
+    () => undefined,
+  );
+  const claims = claimsSchema.safeParse(verified?.payload).data;
+  if (!claims) return { caller: { kind: 'unrecognised' }, scopes: [] };
+  return { caller: await identifyTokenById(claims.kind, claims.id), scopes: claims.scopes };
+}

@@ -1,0 +1,47 @@
+import { db } from '@/platform/database/client';
+import { needsTouch, readable, type ReadableBlob } from '../blobs/keep';
+import { failureOf, missing } from '../errors';
+import { isDigest, requireDigest } from './names';
+import { ensureImageId, whereImage, type OpenImage } from './open';
+
+/** Only a blob that this very image was given: knowing a digest is not enough. */
+export async function getImageBlob(image: OpenImage<'image:pull'>, digest: string): Promise<ReadableBlob> {
+  const where = { image: whereImage(image), digest: requireDigest(digest) };
+  const link = await db().imageBlob.findFirst({ where, include: { blob: true } });
+  if (!link) throw missing('blob');
+  // A client that is told that a blob is here will not upload it, so it has to stay for the manifest that follows.
+  if (needsTouch(link)) {
+    const { count } = await db().imageBlob.updateMany({
+      where: { imageId: link.imageId, digest },
+      data: { touchedAt: new Date() },
+    });
+    if (count === 0) throw missing('blob');
+  }
+  return readable(link.blob);
+}
+
+export async function linkBlob(imageId: number, digest: string): Promise<void> {
+  const touchedAt = new Date();
+  await db().imageBlob.upsert({
+    where: { imageId_digest: { imageId, digest } },
+    create: { imageId, digest, touchedAt },
+    update: { touchedAt },
+  });
+}
+
+/** Returns whether the source had the blob. */
+export async function mountBlob(
+  target: OpenImage<'image:push'>,
+  source: OpenImage<'image:pull'>,
+  digest: string,
+): Promise<boolean> {
+  if (!isDigest(digest)) return false;
+  try {
+    await getImageBlob(source, digest);
+  } catch (error) {
+    if (failureOf(error)) return false;
+    throw error;
+  }
+  await linkBlob(await ensureImageId(target), digest);
+  return true;
+}

@@ -1,0 +1,107 @@
+import { db } from '@/platform/database/client';
+import { authorize } from '../access/authorize';
+import type { Caller } from '../access/caller';
+import { missing } from '../errors';
+import { isId } from '../input/fields';
+import { containing, paginate, type Page, type PageRequest } from '../input/paging';
+import type { NamespaceRef } from '../namespaces/ref';
+
+const TAGS_PER_VERSION = 12;
+
+export interface ImageView {
+  id: number;
+  suffix: string;
+  tagCount: number;
+  /** Of the blobs that its manifests name, each counted once. */
+  size: number;
+  pushedAt: Date | null;
+}
+
+/** A manifest that people would pull: not an untagged part of an index, or an untagged signature. */
+export interface VersionView {
+  digest: string;
+  tags: string[];
+  tagCount: number;
+  platforms: string[];
+  size: number;
+  pushedAt: Date;
+}
+
+type Query = PageRequest & { search?: string };
+
+async function sizesOf(imageIds: number[]): Promise<Map<number, number>> {
+  const rows = await db().$queryRaw<{ id: number; size: number }[]>`
+    SELECT image_id AS id, sum(size)::float8 AS size
+    FROM (SELECT DISTINCT image_id, unnest(blob_digests) AS digest FROM image_manifests WHERE image_id = ANY(${imageIds})) named
+    JOIN blobs USING (digest) GROUP BY image_id`;
+  return new Map(rows.map(({ id, size }) => [id, size]));
+}
+
+export async function listImages(
+  caller: Caller,
+  project: NamespaceRef,
+  query: Query,
+): Promise<Page<ImageView>> {
+  const { namespace } = await authorize(caller, 'image:pull', project);
+  // People search for the name that they see, which starts with the project's.
+  const search = query.search?.toLowerCase().replace(namespace.path.toLowerCase(), '');
+  const where = {
+    projectId: namespace.id,
+    manifests: { some: {} },
+    suffix: search ? containing(search) : undefined,
+  };
+  return paginate(
+    query,
+    () => db().image.count({ where }),
+    async (window) => {
+      const images = await db().image.findMany({ where, orderBy: { suffix: 'asc' }, ...window });
+      const ids = images.map(({ id }) => id);
+      const sizes = await sizesOf(ids);
+      const counts = await db().imageTag.groupBy({
+        by: ['imageId'],
+        where: { imageId: { in: ids } },
+        _count: true,
+      });
+      return images.map(({ id, suffix, pushedAt }) => {
+        const tagCount = counts.find(({ imageId }) => imageId === id)?._count ?? 0;
+        return { id, suffix, pushedAt, tagCount, size: sizes.get(id) ?? 0 };
+      });
+    },
+  );
+}
+
+export async function listVersions(
+  caller: Caller,
+  project: NamespaceRef,
+  imageId: number,
+  query: Query,
+): Promise<{ suffix: string; page: Page<VersionView> }> {
+  const { namespace } = await authorize(caller, 'image:pull', project);
+  const image =
+    isId(imageId) && (await db().image.findFirst({ where: { id: imageId, projectId: namespace.id } }));
+  if (!image) throw missing('image');
+  const pattern = `%${containing(query.search ?? '').contains}%`;
+
+  // A few characters would match most digests by chance.
+  const digestPattern = !query.search || query.search.length >= 8 ? pattern : '';
+
+  const select = (take: number, skip: number): Promise<(VersionView & { total: number })[]> => db().$queryRaw`
+    SELECT digest, platforms, total_size::float8 AS size, pushed_at AS "pushedAt", count(*) OVER ()::int AS total,
+      (SELECT count(*)::int FROM image_tags WHERE image_id = m.image_id AND digest = m.digest) AS "tagCount",
+      ARRAY(SELECT name FROM image_tags WHERE image_id = m.image_id AND digest = m.digest
+        ORDER BY name ILIKE ${pattern} DESC, name LIMIT ${TAGS_PER_VERSION}) AS tags
+    FROM image_manifests m
+    WHERE image_id = ${image.id} AND (
+      EXISTS (SELECT 1 FROM image_tags WHERE image_id = m.image_id AND digest = m.digest AND (name ILIKE ${pattern} OR digest LIKE ${digestPattern}))
+      OR digest LIKE ${digestPattern} AND NOT EXISTS (
+        SELECT 1 FROM image_manifests WHERE image_id = m.image_id AND child_digests @> ARRAY[m.digest]
+      ) AND NOT EXISTS (SELECT 1 FROM image_manifests WHERE image_id = m.image_id AND digest = m.subject_digest))
+    ORDER BY pushed_at DESC, digest LIMIT ${take} OFFSET ${skip}`;
+
+  const page = await paginate<VersionView>(
+    query,
+    async () => (await select(1, 0))[0]?.total ?? 0,
+    ({ take, skip }) => select(take, skip),
+  );
+  return { suffix: image.suffix, page };
+}

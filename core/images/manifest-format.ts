@@ -1,0 +1,119 @@
+import { z } from 'zod';
+import { rejected } from '../errors';
+import { MEGABYTE, type SizeLimit } from '../input/size-limit';
+import { isDigest } from './names';
+
+export const OCI_INDEX = 'application/vnd.oci.image.index.v1+json';
+const OCI_MANIFEST = 'application/vnd.oci.image.manifest.v1+json';
+const INDEX_TYPES = [OCI_INDEX, 'application/vnd.docker.distribution.manifest.list.v2+json'];
+
+export const MANIFEST_TYPES = [
+  ...INDEX_TYPES,
+  OCI_MANIFEST,
+  'application/vnd.docker.distribution.manifest.v2+json',
+];
+export const MANIFEST_LIMIT: SizeLimit = { what: 'The manifest', maxBytes: 4 * MEGABYTE };
+
+const MAX_DESCRIPTORS = 1000;
+
+/** A manifest exactly as it was pushed or fetched. */
+export interface StoredManifest {
+  digest: string;
+  mediaType: string;
+  content: Uint8Array<ArrayBuffer>;
+}
+
+export interface Descriptor {
+  digest: string;
+  size: number;
+}
+
+/** What Gatepass needs to know of a manifest. */
+export interface ManifestFacts {
+  mediaType: string;
+  blobs: Descriptor[];
+  children: Descriptor[];
+  platforms: string[];
+  subjectDigest: string | undefined;
+  artifactType: string | undefined;
+  annotations: Record<string, string> | undefined;
+}
+
+const word = z.string().regex(/^[ -~]{0,255}$/, 'must be at most 255 plain characters');
+
+const descriptorSchema = z.object({
+  mediaType: word.optional(),
+  digest: z.string().refine(isDigest, 'must be a sha256 digest'),
+  size: z.int().min(0),
+  urls: z.array(z.string()).nullish(),
+  platform: z.object({ os: word, architecture: word, variant: word }).partial().nullish(),
+});
+
+const descriptorsSchema = z.array(z.unknown()).max(MAX_DESCRIPTORS).pipe(z.array(descriptorSchema)).nullish();
+
+const manifestSchema = z.object({
+  schemaVersion: z.literal(2, 'must be 2'),
+  mediaType: word.optional(),
+  artifactType: word.optional(),
+  config: descriptorSchema.optional(),
+  layers: descriptorsSchema,
+  manifests: descriptorsSchema,
+  subject: descriptorSchema.nullish(),
+  annotations: z.record(z.string(), z.string()).nullish(),
+});
+
+function fault(message: string): Error {
+  return rejected('bad-manifest', `The manifest is invalid: ${message}.`);
+}
+
+function readJson(content: Uint8Array): z.output<typeof manifestSchema> {
+  let json: unknown;
+  try {
+    // Clients could not read a manifest with a byte-order mark back, so it is not skipped.
+    json = JSON.parse(new TextDecoder('utf-8', { fatal: true, ignoreBOM: true }).decode(content));
+  } catch {
+    throw fault('it is not JSON in UTF-8 without a byte-order mark');
+  }
+  const parsed = manifestSchema.safeParse(json);
+  if (parsed.success) return parsed.data;
+  const [issue] = parsed.error.issues;
+  throw fault(`${issue?.path.join('.').slice(0, 100) || 'the top level'}: ${issue?.message}`);
+}
+
+/** Layers such as Windows' base images live elsewhere, and are never pushed. */
+function isForeign({ mediaType = '', urls }: z.output<typeof descriptorSchema>): boolean {
+  return /\.(foreign|nondistributable)\./.test(mediaType) && Boolean(urls?.length);
+}
+
+export function parseManifest(content: Uint8Array, contentType: string | undefined): ManifestFacts {
+  const { config, layers, manifests, subject, ...manifest } = readJson(content);
+  const declared = MANIFEST_TYPES.find((type) => type === contentType?.split(';')[0]?.trim().toLowerCase());
+  const mediaType = manifest.mediaType || (declared ?? (config ? OCI_MANIFEST : OCI_INDEX));
+  if (!MANIFEST_TYPES.includes(mediaType))
+    throw fault(`${mediaType} is not a Docker v2 or OCI manifest or index`);
+  if (declared && declared !== mediaType)
+    throw fault(`it says that it is ${mediaType}, but was sent as ${declared}`);
+
+  // One that could be read as either kind would show different content to different clients.
+  if (INDEX_TYPES.includes(mediaType) ? manifests === undefined || config || layers : !config || manifests) {
+    throw fault('it must have either "config" and "layers", or "manifests", as its media type says');
+  }
+  const platforms = (manifests ?? []).flatMap(({ platform }) =>
+    platform?.os && platform.os !== 'unknown'
+      ? [[platform.os, platform.architecture, platform.variant].filter(Boolean).join('/')]
+      : [],
+  );
+  return {
+    mediaType,
+    blobs: [...(config ? [config] : []), ...(layers ?? []).filter((layer) => !isForeign(layer))],
+    children: manifests ?? [],
+    platforms: [...new Set(platforms)],
+    subjectDigest: subject?.digest,
+    artifactType: manifest.artifactType || config?.mediaType,
+    annotations: manifest.annotations ?? undefined,
+  };
+}
+
+export function digestsOf(descriptors: Descriptor[]): string[] {
+  return [...new Set(descriptors.map(({ digest }) => digest))];
+}

@@ -1,0 +1,48 @@
+import { rejected } from '../errors';
+
+const COMPONENT = /^[a-z0-9]+(?:(?:\.|__?|-+)[a-z0-9]+)*$/;
+const MAX_NAME_LENGTH = 255;
+
+export function isImageName(name: string): boolean {
+  return name.length <= MAX_NAME_LENGTH && name.split('/').every((component) => COMPONENT.test(component));
+}
+
+export function requireImageName(name: string): void {
+  if (isImageName(name)) return;
+  throw rejected(
+    'bad-name',
+    'An image name has up to 255 lower-case letters and digits, with ".", "_", "-" or "/" between them.',
+  );
+}
+
+export function isTag(text: string): boolean {
+  return /^\w[\w.-]{0,127}$/.test(text);
+}
+
+export function isDigest(text: string): boolean {
+  return /^sha256:[0-9a-f]{64}$/.test(text);
+}
+
+export function requireDigest(text: string | undefined): string {
+  if (text !== undefined && isDigest(text)) return text;
+  throw rejected('bad-digest', 'A digest must be "sha256:" and 64 lower-case hexadecimal digits.');
+}
+
+/** What clients call the registry. */
+export function registryHost(instanceUrl: string): string {
+  return new URL(instanceUrl).host;
+}
+
+export function imageName(projectPath: string, suffix = ''): string {
+  return projectPath.toLowerCase() + suffix;
+}
+
+export function imageAddress(instanceUrl: string, projectPath: string, suffix = ''): string {
+  return `${registryHost(instanceUrl)}/${imageName(projectPath, suffix)}`;
+}
+
+export const PROXY_INFIX = '/dependency_proxy/containers';
+
+export function proxyPrefix(instanceUrl: string, groupPath: string): string {
+  return imageAddress(instanceUrl, groupPath, PROXY_INFIX);
+}

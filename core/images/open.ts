@@ -1,0 +1,51 @@
+import { db, type Namespace } from '@/platform/database/client';
+import { authorizeFound } from '../access/authorize';
+import { userOf, type Caller, type UserIdentity } from '../access/caller';
+import { findProjectAmong } from '../namespaces/find';
+import { requireImageName } from './names';
+
+export type ImageAction = 'image:pull' | 'image:push' | 'image:delete';
+
+declare const granted: unique symbol;
+
+/** Proof that the caller may take an action on an image, which need not exist yet. Only `openImage` makes one. */
+export interface OpenImage<Action extends ImageAction> {
+  readonly [granted]?: Action;
+  project: Namespace;
+  suffix: string;
+  user: UserIdentity | undefined;
+}
+
+/** An image is named `<project path>`, `<project path>/a` or `<project path>/a/b`. */
+export async function openImage<Action extends ImageAction>(
+  caller: Caller,
+  action: Action,
+  name: string,
+): Promise<OpenImage<Action>> {
+  const components = name.split('/');
+  const prefixes = [0, 1, 2].map((dropped) => components.slice(0, components.length - dropped).join('/'));
+  let path = '';
+  const { namespace: project } = await authorizeFound(caller, action, 'project', async () => {
+    requireImageName(name);
+    const found = await findProjectAmong(prefixes);
+    path = found?.path ?? '';
+    return found?.project;
+  });
+  return { project, suffix: name.slice(path.length), user: userOf(caller) };
+}
+
+export function whereImage({ project, suffix }: OpenImage<ImageAction>): {
+  projectId: number;
+  suffix: string;
+} {
+  return { projectId: project.id, suffix };
+}
+
+export async function ensureImageId(image: OpenImage<'image:push'>): Promise<number> {
+  const key = whereImage(image);
+  const find = { where: { projectId_suffix: key }, select: { id: true } };
+  const existing = await db().image.findUnique(find);
+  if (existing) return existing.id;
+  await db().image.createMany({ data: [key], skipDuplicates: true });
+  return (await db().image.findUniqueOrThrow(find)).id;
+}

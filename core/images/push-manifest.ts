@@ -1,0 +1,107 @@
+import { digestOf } from '@/platform/blobs/store';
+import { db, type Transaction } from '@/platform/database/client';
+import { rejected } from '../errors';
+import { readLimited, type Body } from '../input/size-limit';
+import {
+  digestsOf,
+  MANIFEST_LIMIT,
+  parseManifest,
+  type Descriptor,
+  type ManifestFacts,
+} from './manifest-format';
+import { isTag, requireDigest } from './names';
+import { ensureImageId, type OpenImage } from './open';
+
+function requireAll(
+  kind: string,
+  wanted: Descriptor[],
+  found: { digest: string; size: bigint | number }[],
+): void {
+  const sizes = new Map(found.map(({ digest, size }) => [digest, Number(size)]));
+  for (const { digest, size } of wanted) {
+    const actual = sizes.get(digest);
+    if (actual === undefined)
+      throw rejected('missing-reference', `The ${kind} ${digest} has not been pushed to this image.`);
+    if (actual !== size)
+      throw rejected('bad-manifest', `The ${kind} ${digest} has ${actual} bytes, not ${size}.`);
+  }
+}
+
+/** Checks that all that a manifest names is in this image, and returns the size of it all. */
+async function claimReferences(
+  transaction: Transaction,
+  imageId: number,
+  facts: ManifestFacts,
+): Promise<bigint> {
+  // Touching the blobs locks them against a collection that is under way.
+  const links = await transaction.imageBlob.updateManyAndReturn({
+    where: { imageId, digest: { in: digestsOf(facts.blobs) } },
+    data: { touchedAt: new Date() },
+    select: { blob: true },
+  });
+  const blobs = links.map(({ blob }) => blob);
+  requireAll('blob', facts.blobs, blobs);
+  const children = await transaction.imageManifest.findMany({
+    where: { imageId, digest: { in: digestsOf(facts.children) } },
+    select: { digest: true, length: true, totalSize: true },
+  });
+  requireAll(
+    'manifest',
+    facts.children,
+    children.map(({ digest, length }) => ({ digest, size: length })),
+  );
+  return [...blobs.map(({ size }) => size), ...children.map(({ totalSize }) => totalSize)].reduce(
+    (sum, size) => sum + size,
+    0n,
+  );
+}
+
+/** Stores a manifest byte for byte, together with its tag or not at all. */
+export async function pushManifest(
+  image: OpenImage<'image:push'>,
+  reference: string,
+  body: Body,
+  contentType: string | undefined,
+): Promise<{ digest: string; subjectDigest: string | undefined }> {
+  const tag = reference.includes(':') ? undefined : reference;
+  if (tag !== undefined && !isTag(tag)) {
+    throw rejected(
+      'bad-manifest',
+      'A tag has up to 128 letters, digits, "_", "." and "-", and cannot start with the last two.',
+    );
+  }
+  const content = new Uint8Array(await readLimited(body, MANIFEST_LIMIT));
+  const digest = digestOf(content);
+  if (tag === undefined && requireDigest(reference) !== digest) {
+    throw rejected('bad-digest', `The manifest has the digest ${digest}, not ${reference}.`);
+  }
+  const facts = parseManifest(content, contentType);
+  const { mediaType, platforms, subjectDigest, artifactType, annotations } = facts;
+  const imageId = await ensureImageId(image);
+
+  await db().$transaction(async (transaction) => {
+    const pushedAt = new Date();
+    // Updating the image first makes pushes and deletions in it take turns.
+    await transaction.image.update({ where: { id: imageId }, data: { pushedAt } });
+    await transaction.imageManifest.upsert({
+      where: { imageId_digest: { imageId, digest } },
+      update: { pushedAt },
+      create: {
+        ...{ imageId, digest, content, mediaType, platforms, subjectDigest, artifactType, pushedAt },
+        length: content.length,
+        totalSize: await claimReferences(transaction, imageId, facts),
+        blobDigests: digestsOf(facts.blobs),
+        childDigests: digestsOf(facts.children),
+        annotations: annotations && JSON.stringify(annotations),
+      },
+      select: { digest: true },
+    });
+    if (tag === undefined) return;
+    await transaction.imageTag.upsert({
+      where: { imageId_name: { imageId, name: tag } },
+      create: { imageId, name: tag, digest },
+      update: { digest },
+    });
+  });
+  return { digest, subjectDigest };
+}

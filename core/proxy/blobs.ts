@@ -1,0 +1,75 @@
+import { receiveBlob, type ArrivingBlob } from '@/platform/blobs/arriving-blob';
+import { readBlob, type ByteRange, type Bytes, type StagedBlob } from '@/platform/blobs/store';
+import { config } from '@/platform/config/config';
+import { db } from '@/platform/database/client';
+import { singleFlight } from '@/platform/single-flight';
+import { keepBlob, needsTouch, readable, type ReadableBlob } from '../blobs/keep';
+import { failureOf } from '../errors';
+import { requireDigest } from '../images/names';
+import { limited } from '../input/size-limit';
+import type { ProxiedImage } from './open';
+import { askUpstream } from './upstream';
+import { upstreamError } from './upstream-error';
+
+interface Fetched {
+  blob: ReadableBlob;
+  kept?: Promise<unknown>;
+}
+
+const once = singleFlight<Fetched>();
+
+/** Only what this very group fetched: another's credentials may open images that its own do not. */
+async function findCached(groupId: number, digest: string): Promise<ReadableBlob | undefined> {
+  const where = { groupId, digest };
+  const link = await db().proxyBlob.findFirst({ where, include: { blob: true } });
+  if (link && needsTouch(link)) await db().proxyBlob.updateMany({ where, data: { touchedAt: new Date() } });
+  return link ? readable(link.blob) : undefined;
+}
+
+async function cache(groupId: number, digest: string, staged: StagedBlob): Promise<void> {
+  await keepBlob(staged, digest).catch((error: unknown) => {
+    throw failureOf(error)
+      ? upstreamError('corrupt', `sent a blob that does not have the digest ${digest}`)
+      : error;
+  });
+  await db().proxyBlob.createMany({
+    data: [{ groupId, digest, touchedAt: new Date() }],
+    skipDuplicates: true,
+  });
+}
+
+/** A part of a blob cannot be verified, so it waits for the whole. */
+async function* readWhenKept(arriving: ArrivingBlob, range: ByteRange): Bytes {
+  yield* readBlob((await arriving.kept).digest, range);
+}
+
+async function download(proxied: ProxiedImage, digest: string): Promise<Fetched> {
+  const answer = await askUpstream(proxied, 'GET', 'blob', digest);
+  let arriving: ArrivingBlob;
+  try {
+    const bytes = limited(answer, { what: 'The blob', maxBytes: config().maxBlobBytes });
+    arriving = receiveBlob(bytes, (staged) => cache(proxied.groupId, digest, staged));
+  } catch (error) {
+    answer.discard();
+    throw error;
+  }
+  arriving.kept.catch(answer.discard);
+  const size = answer.length || (await arriving.kept).size;
+  return {
+    blob: { digest, size, read: (range) => (range ? readWhenKept(arriving, range) : arriving.follow()) },
+    kept: arriving.kept,
+  };
+}
+
+/** On a miss, everybody who asks meanwhile reads the one download, which goes on even if they all leave. */
+export async function getProxiedBlob(proxied: ProxiedImage, digest: string): Promise<ReadableBlob> {
+  const { blob } = await once(
+    `${proxied.groupId} ${requireDigest(digest)}`,
+    async () => {
+      const cached = await findCached(proxied.groupId, digest);
+      return cached ? { blob: cached } : download(proxied, digest);
+    },
+    async ({ kept }) => kept,
+  );
+  return blob;
+}

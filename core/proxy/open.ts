@@ -1,0 +1,27 @@
+import type { ProxySettings } from '@/platform/database/client';
+import { authorize } from '../access/authorize';
+import type { Caller } from '../access/caller';
+import { CoreError } from '../errors';
+import { requireImageName } from '../images/names';
+import { loadProxySettings } from './settings';
+
+/** Proof that the caller may pull an image through a group's proxy. */
+export interface ProxiedImage {
+  groupId: number;
+  settings: ProxySettings;
+  /** The upstream's name for it. */
+  image: string;
+}
+
+export async function openProxiedImage(
+  caller: Caller,
+  groupPath: string,
+  image: string,
+): Promise<ProxiedImage> {
+  const { namespace } = await authorize(caller, 'proxy:pull', { kind: 'group', path: groupPath });
+  const settings = await loadProxySettings(namespace.id);
+  if (!settings.enabled) throw new CoreError({ type: 'rule', rule: 'proxy-off' });
+  requireImageName(image);
+  // Docker Hub keeps its official images under "library".
+  return { groupId: namespace.id, settings, image: image.includes('/') ? image : `library/${image}` };
+}

@@ -1,0 +1,24 @@
+import { z } from 'zod';
+import { isPrintable, MAX_NAME_LENGTH } from '../input/fields';
+import { problem } from '../input/problems';
+
+export const DEFAULT_RETENTION_DAYS = 90;
+
+export const proxySettingsSchema = z.object({
+  enabled: z.boolean(),
+  retentionDays: z
+    .int(problem('retentionRange'))
+    .min(1, problem('retentionRange'))
+    .max(3650, problem('retentionRange')),
+  /** Blank removes the credentials. */
+  username: z
+    .string()
+    .trim()
+    .max(MAX_NAME_LENGTH, problem('tooLong'))
+    .refine(isPrintable, problem('controlCharacters'))
+    .refine((username) => !username.includes(':'), problem('invalid')),
+  /** Blank keeps the stored one, if the username stays the same. */
+  password: z.string().trim().max(8192, problem('invalid')),
+});
+
+export type ProxySettingsInput = z.input<typeof proxySettingsSchema>;

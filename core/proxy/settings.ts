@@ -1,0 +1,76 @@
+import { encrypt } from '@/platform/crypto/encryption';
+import { deriveKey } from '@/platform/crypto/instance-key';
+import { db, type ProxySettings } from '@/platform/database/client';
+import { alsoMay, authorize, authorizeUser } from '../access/authorize';
+import type { Caller } from '../access/caller';
+import { recordAudit } from '../audit/record';
+import { invalid } from '../errors';
+import { validate } from '../input/validate';
+import type { NamespaceRef } from '../namespaces/ref';
+import { DEFAULT_RETENTION_DAYS, proxySettingsSchema, type ProxySettingsInput } from './schema';
+
+export interface ProxySettingsView {
+  enabled: boolean;
+  retentionDays: number;
+  /** Only for those who may change it. The password never leaves `core`. */
+  username: string;
+}
+
+/** Checks no access. */
+export async function loadProxySettings(groupId: number): Promise<ProxySettings> {
+  const stored = await db().proxySettings.findUnique({ where: { groupId } });
+  return (
+    stored ?? {
+      groupId,
+      enabled: true,
+      retentionDays: DEFAULT_RETENTION_DAYS,
+      upstreamUsername: null,
+      encryptedPassword: null,
+    }
+  );
+}
+
+export async function getProxySettings(caller: Caller, group: NamespaceRef): Promise<ProxySettingsView> {
+  const grant = await authorize(caller, 'proxy:read', group);
+  const { enabled, retentionDays, upstreamUsername } = await loadProxySettings(grant.namespace.id);
+  return {
+    enabled,
+    retentionDays,
+    username: (alsoMay(caller, 'proxy:manage', grant) && upstreamUsername) || '',
+  };
+}
+
+function passwordToStore(before: ProxySettings, username: string, password: string): string | null {
+  if (!username && password) throw invalid('username', 'required');
+  if (!username) return null;
+  if (password) return encrypt(password, deriveKey('encryption'));
+  if (username !== before.upstreamUsername) throw invalid('password', 'required');
+  return before.encryptedPassword;
+}
+
+export async function updateProxySettings(
+  caller: Caller,
+  group: NamespaceRef,
+  input: ProxySettingsInput,
+): Promise<void> {
+  const { namespace, user } = await authorizeUser(caller, 'proxy:manage', group);
+  const { enabled, retentionDays, username, password } = validate(proxySettingsSchema, input);
+  const groupId = namespace.id;
+  const encryptedPassword = passwordToStore(await loadProxySettings(groupId), username, password);
+  const details = { enabled, retentionDays, upstreamUsername: username || null };
+  await db().$transaction(async (transaction) => {
+    const fields = { ...details, encryptedPassword };
+    await transaction.proxySettings.upsert({
+      where: { groupId },
+      create: { groupId, ...fields },
+      update: fields,
+    });
+    await recordAudit(transaction, {
+      event: 'proxy_updated',
+      author: user,
+      namespace,
+      targetId: groupId,
+      details,
+    });
+  });
+}

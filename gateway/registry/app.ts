@@ -1,0 +1,66 @@
+import { Hono } from 'hono';
+import { authorizeAnyCaller } from '@/core/access/authorize';
+import { isImageName } from '@/core/images/names';
+import type { GatewayContext, GatewayEnv } from '../context';
+import { isProxyName, proxyRoutes } from '../proxy/routes';
+import { BadRequest } from '../refusal';
+import { contentRoutes } from './content-routes';
+import { bearerChallenge, errorResponse } from './errors';
+import { identifyClient, type Endpoint } from './route';
+import { scopeFor } from './scopes';
+import { serveToken } from './token';
+import { uploadRoutes } from './upload-routes';
+
+export const IMAGE_ROUTES = [...contentRoutes, ...uploadRoutes];
+
+// A name can have any of these words in it, so a URL is read from its end.
+const ENDPOINTS: [Endpoint, RegExp][] = [
+  ['blobs/uploads', /^\/v2\/(.+)\/blobs\/uploads$/],
+  ['blobs/uploads/:id', /^\/v2\/(.+)\/blobs\/uploads\/([^/]+)$/],
+  ['manifests', /^\/v2\/(.+)\/manifests\/([^/]+)$/],
+  ['blobs', /^\/v2\/(.+)\/blobs\/([^/]+)$/],
+  ['referrers', /^\/v2\/(.+)\/referrers\/([^/]+)$/],
+  ['tags', /^\/v2\/(.+)\/tags\/list$/],
+];
+
+function parsePath(path: string): { endpoint?: Endpoint; name: string; reference: string } {
+  for (const [endpoint, pattern] of ENDPOINTS) {
+    const [, name, reference = ''] = pattern.exec(path) ?? [];
+    if (name) return { endpoint, name, reference: reference.replace(/%3a/i, ':') };
+  }
+  return { name: '', reference: '' };
+}
+
+async function dispatch(context: GatewayContext): Promise<Response> {
+  context.env.outgoing.setHeader('Docker-Distribution-API-Version', 'registry/2.0');
+  const { endpoint, name, reference } = parsePath(context.req.path);
+  const method = context.req.method === 'HEAD' ? 'GET' : context.req.method;
+  const routes = isProxyName(name) ? proxyRoutes : IMAGE_ROUTES;
+  const route = routes.find((candidate) => candidate.endpoint === endpoint && candidate.method === method);
+  try {
+    const client = await identifyClient(context);
+    if (route) return await route.serve({ context, client, name, reference });
+    const isVersionCheck = context.req.path === '/v2' && method === 'GET';
+    authorizeAnyCaller(client.caller, isVersionCheck ? 'registry:login' : 'registry:authenticate');
+    if (isVersionCheck) return Response.json({});
+    if (!endpoint) throw new BadRequest('The registry has no such endpoint.', 404);
+    throw new BadRequest(
+      isProxyName(name)
+        ? 'The dependency proxy is for pulling only.'
+        : 'This endpoint does not take this method.',
+      405,
+    );
+  } catch (error) {
+    return errorResponse(
+      error,
+      bearerChallenge(route && isImageName(name) ? scopeFor(name, route.verb) : undefined, error),
+    );
+  }
+}
+
+export function createRegistry(): Hono<GatewayEnv> {
+  const app = new Hono<GatewayEnv>();
+  app.on(['GET', 'POST'], '/jwt/auth', serveToken);
+  app.all('/v2/*', dispatch);
+  return app;
+}

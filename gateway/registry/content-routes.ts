@@ -1,0 +1,70 @@
+import { getImageBlob } from '@/core/images/blobs';
+import { deleteImageBlob, deleteManifest } from '@/core/images/delete';
+import { OCI_INDEX } from '@/core/images/manifest-format';
+import { getManifest, listReferrers, listTags } from '@/core/images/pull';
+import { pushManifest } from '@/core/images/push-manifest';
+import { bodyOf } from '../request-body';
+import { imageRoute } from './image-route';
+import {
+  blobResponse,
+  emptyResponse,
+  manifestResponse,
+  readPage,
+  tagsResponse,
+  textParam,
+} from './responses';
+import type { RegistryRoute } from './route';
+
+const MAX_REFERRERS = 100;
+
+export const contentRoutes: RegistryRoute[] = [
+  imageRoute('GET', 'manifests', 'image:pull', async (image, call) =>
+    manifestResponse(call, await getManifest(image, call.reference)),
+  ),
+  imageRoute('GET', 'blobs', 'image:pull', async (image, call) =>
+    blobResponse(call, await getImageBlob(image, call.reference)),
+  ),
+  imageRoute('GET', 'tags', 'image:pull', (image, call) =>
+    tagsResponse(call, (cursor) => listTags(image, cursor)),
+  ),
+
+  imageRoute('GET', 'referrers', 'image:pull', async (image, call) => {
+    const artifactType = textParam(call, 'artifactType') || undefined;
+    const { items: manifests, headers } = await readPage(call, {
+      most: MAX_REFERRERS,
+      list: (cursor) => listReferrers(image, call.reference, artifactType, cursor),
+      keyOf: ({ digest }) => digest,
+    });
+    return Response.json(
+      { schemaVersion: 2, mediaType: OCI_INDEX, manifests },
+      {
+        headers: {
+          ...headers,
+          'Content-Type': OCI_INDEX,
+          ...(artifactType && { 'OCI-Filters-Applied': 'artifactType' }),
+        },
+      },
+    );
+  }),
+
+  imageRoute('PUT', 'manifests', 'image:push', async (image, { context, name, reference }) => {
+    const { digest, subjectDigest } = await pushManifest(
+      image,
+      reference,
+      bodyOf(context.env.incoming),
+      context.req.header('content-type'),
+    );
+    return emptyResponse(201, {
+      Location: `/v2/${name}/manifests/${digest}`,
+      'Docker-Content-Digest': digest,
+      ...(subjectDigest && { 'OCI-Subject': subjectDigest }),
+    });
+  }),
+
+  imageRoute('DELETE', 'manifests', 'image:delete', (image, { reference }) =>
+    deleteManifest(image, reference).then(() => emptyResponse(202)),
+  ),
+  imageRoute('DELETE', 'blobs', 'image:delete', (image, { reference }) =>
+    deleteImageBlob(image, reference).then(() => emptyResponse(202)),
+  ),
+];

@@ -1,0 +1,53 @@
+import { failureOf, type Failure } from '@/core/errors';
+import { config } from '@/platform/config/config';
+import { refusalFor } from '../refusal';
+
+/** The bearer is good, but was not asked for with this scope. The client fetches another. */
+export class InsufficientScope extends Error {}
+
+const BY_PROBLEM: Partial<Record<string, string>> = {
+  'bad-name': 'NAME_INVALID',
+  'bad-digest': 'DIGEST_INVALID',
+  'bad-manifest': 'MANIFEST_INVALID',
+  'missing-reference': 'MANIFEST_BLOB_UNKNOWN',
+  'too-large': 'SIZE_INVALID',
+  'out-of-order': 'BLOB_UPLOAD_INVALID',
+  manifest: 'MANIFEST_UNKNOWN',
+  blob: 'BLOB_UNKNOWN',
+  upload: 'BLOB_UPLOAD_UNKNOWN',
+};
+
+const BY_STATUS: Partial<Record<number, string>> = {
+  401: 'UNAUTHORIZED',
+  403: 'DENIED',
+  404: 'NAME_UNKNOWN',
+  429: 'TOOMANYREQUESTS',
+};
+
+function codeOf(failure: Failure | undefined, status: number): string {
+  const problem =
+    failure?.type === 'rejected' ? failure.problem : failure?.type === 'missing' ? failure.what : '';
+  return BY_PROBLEM[problem] ?? BY_STATUS[status] ?? (status < 500 ? 'UNSUPPORTED' : 'UNAVAILABLE');
+}
+
+export function bearerChallenge(scope: string | undefined, error?: unknown): string {
+  const parameters = {
+    realm: `${config().url}/jwt/auth`,
+    service: 'container_registry',
+    scope,
+    error: error instanceof InsufficientScope ? 'insufficient_scope' : undefined,
+  };
+  const given = Object.entries(parameters).filter(([, value]) => value !== undefined);
+  return `Bearer ${given.map(([name, value]) => `${name}="${value}"`).join(',')}`;
+}
+
+export async function errorResponse(error: unknown, challenge: string): Promise<Response> {
+  const { status, message, headers } =
+    error instanceof InsufficientScope
+      ? { status: 401, message: 'This bearer token was issued for another scope.', headers: {} }
+      : await refusalFor(error);
+  return Response.json(
+    { errors: [{ code: codeOf(failureOf(error), status), message }] },
+    { status, headers: { ...headers, ...(status === 401 && { 'WWW-Authenticate': challenge }) } },
+  );
+}

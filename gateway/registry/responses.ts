@@ -1,0 +1,69 @@
+import type { ReadableBlob } from '@/core/blobs/keep';
+import type { StoredManifest } from '@/core/images/manifest-format';
+import type { Cursor } from '@/core/images/pull';
+import { isPrintable } from '@/core/input/fields';
+import { BadRequest } from '../refusal';
+import { isFresh, sendBlob } from '../send-blob';
+import type { RegistryCall } from './route';
+
+const MAX_TAGS = 10_000;
+
+export function emptyResponse(status: number, headers: Record<string, string> = {}): Response {
+  return new Response(null, {
+    status,
+    headers: status === 204 ? headers : { ...headers, 'Content-Length': '0' },
+  });
+}
+
+/** Served as it was stored, whatever the client accepts: converting it would change its digest. */
+export function manifestResponse(
+  { context }: RegistryCall,
+  { digest, mediaType, content }: StoredManifest,
+): Response {
+  const headers = { 'Docker-Content-Digest': digest, ETag: `"${digest}"` };
+  if (isFresh(context, headers.ETag)) return new Response(null, { status: 304, headers });
+  return new Response(content, {
+    headers: { ...headers, 'Content-Type': mediaType, 'Content-Length': String(content.length) },
+  });
+}
+
+export function blobResponse({ context }: RegistryCall, blob: ReadableBlob): Promise<Response> {
+  return sendBlob(context, blob, { 'Docker-Content-Digest': blob.digest });
+}
+
+export function textParam({ context }: RegistryCall, name: string): string | undefined {
+  // Media types have plus signs, which clients leave unescaped, and no spaces.
+  const value = context.req.query(name)?.replaceAll(' ', '+');
+  if (value && !isPrintable(value)) throw new BadRequest(`The parameter ${name} has control characters.`);
+  return value;
+}
+
+/** Reads the page that `n` and `last` ask for, and links to the next if there is one. */
+export async function readPage<Item>(
+  call: RegistryCall,
+  {
+    most,
+    list,
+    keyOf,
+  }: { most: number; list: (cursor: Cursor) => Promise<Item[]>; keyOf: (item: Item) => string },
+): Promise<{ items: Item[]; headers: Record<string, string> }> {
+  const wanted = textParam(call, 'n') || String(most);
+  if (!/^\d+$/.test(wanted)) throw new BadRequest('The parameter n must be a whole number.');
+  const limit = Math.min(Number(wanted), most);
+  const found = await list({ after: textParam(call, 'last') ?? '', limit: limit + 1 });
+  const items = found.slice(0, limit);
+  const last = items.at(-1);
+  if (last === undefined || found.length === items.length) return { items, headers: {} };
+  const next = new URL(call.context.req.url);
+  next.searchParams.set('n', String(limit));
+  next.searchParams.set('last', keyOf(last));
+  return { items, headers: { Link: `<${next.pathname}${next.search}>; rel="next"` } };
+}
+
+export async function tagsResponse(
+  call: RegistryCall,
+  list: (cursor: Cursor) => Promise<string[]>,
+): Promise<Response> {
+  const { items: tags, headers } = await readPage(call, { most: MAX_TAGS, list, keyOf: (tag) => tag });
+  return Response.json({ name: call.name, tags }, { headers });
+}

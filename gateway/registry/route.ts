@@ -1,0 +1,49 @@
+import { identifyBearer } from '@/core/access/bearer';
+import type { Caller } from '@/core/access/caller';
+import type { Action } from '@/core/access/policy';
+import type { GatewayContext } from '../context';
+import { basicCredential, bearerCredential, identify } from '../credentials';
+import { InsufficientScope } from './errors';
+import { covers, type Verb } from './scopes';
+
+export interface Client {
+  caller: Caller;
+  /** What its bearer was asked for. Absent with Basic credentials, which nothing narrows. */
+  scopes?: string[];
+}
+
+export interface RegistryCall {
+  context: GatewayContext;
+  client: Client;
+  /** The image's name, as it stands in the URL. */
+  name: string;
+  /** The tag, digest or upload id that ends the URL. */
+  reference: string;
+}
+
+export type Endpoint = 'manifests' | 'blobs' | 'blobs/uploads' | 'blobs/uploads/:id' | 'tags' | 'referrers';
+
+export interface RegistryRoute {
+  /** GET also answers HEAD. */
+  method: string;
+  endpoint: Endpoint;
+  action: Action;
+  verb: Verb;
+  serve: (call: RegistryCall) => Promise<Response>;
+}
+
+export async function identifyClient(context: GatewayContext): Promise<Client> {
+  const authorization = context.req.header('authorization');
+  const bearer = bearerCredential(authorization);
+  if (bearer) return identifyBearer(bearer.secret);
+  return { caller: await identify(context, 'registry', basicCredential(authorization)) };
+}
+
+export function wasAskedFor({ scopes }: Client, name: string, verb: Verb): boolean {
+  return scopes === undefined || covers(scopes, name, verb);
+}
+
+/** Comes after the access decision, so that a real refusal is told as such. */
+export function requireScope({ client, name }: RegistryCall, verb: Verb): void {
+  if (!wasAskedFor(client, name, verb)) throw new InsufficientScope();
+}

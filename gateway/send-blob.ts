@@ -1,0 +1,70 @@
+import { pipeline } from 'node:stream/promises';
+import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response';
+import parseRange from 'range-parser';
+import type { ReadableBlob } from '@/core/blobs/keep';
+import { errorCode } from '@/platform/errors';
+import { log } from '@/platform/log';
+import type { GatewayContext } from './context';
+
+export function isFresh(context: GatewayContext, etag: string): boolean {
+  return (context.req.header('if-none-match') ?? '')
+    .split(/\s*,\s*/)
+    .some((known) => known.replace(/^W\//, '') === etag);
+}
+
+/** Several ranges, or a malformed one, get the whole. */
+function rangeOf(
+  context: GatewayContext,
+  size: number,
+  etag: string,
+): parseRange.Range | 'unsatisfiable' | undefined {
+  const { range, 'if-range': condition = etag } = context.env.incoming.headers;
+  if (!range?.startsWith('bytes=') || condition !== etag) return undefined;
+  // The library takes a suffix longer than the blob for unsatisfiable, where HTTP means the whole.
+  if (Number(/^bytes=-(\d+)$/.exec(range)?.[1]) > size) return undefined;
+  const ranges = parseRange(size, range, { combine: true });
+  if (ranges === -1) return 'unsatisfiable';
+  return ranges !== -2 && ranges.length === 1 ? ranges[0] : undefined;
+}
+
+/** Streams a blob, with HEAD, range and conditional requests. It is never served as anything that a browser runs. */
+export async function sendBlob(
+  context: GatewayContext,
+  blob: ReadableBlob,
+  extra: Record<string, string>,
+): Promise<Response> {
+  const { incoming, outgoing } = context.env;
+  const etag = `"${blob.digest}"`;
+  const common = {
+    'Content-Type': 'application/octet-stream',
+    ...extra,
+    ETag: etag,
+    'Accept-Ranges': 'bytes',
+  };
+  if (isFresh(context, etag)) return new Response(null, { status: 304, headers: common });
+  if (incoming.method === 'HEAD')
+    return new Response(null, { headers: { ...common, 'Content-Length': String(blob.size) } });
+
+  const range = rangeOf(context, blob.size, etag);
+  if (range === 'unsatisfiable')
+    return new Response(null, { status: 416, headers: { 'Content-Range': `bytes */${blob.size}` } });
+
+  // Up to the first bytes, a failure can still be answered properly.
+  const chunks = blob.read(range)[Symbol.asyncIterator]();
+  const first = await chunks.next();
+  outgoing.writeHead(range ? 206 : 200, {
+    ...common,
+    'Content-Length': range ? range.end - range.start + 1 : blob.size,
+    ...(range && { 'Content-Range': `bytes ${range.start}-${range.end}/${blob.size}` }),
+  });
+  try {
+    if (!first.done) outgoing.write(first.value);
+    await pipeline({ [Symbol.asyncIterator]: () => chunks }, outgoing);
+  } catch (error) {
+    if (errorCode(error) !== 'ERR_STREAM_PREMATURE_CLOSE') log().warn({ err: error }, 'download cut short');
+    outgoing.destroy();
+  } finally {
+    await chunks.return?.();
+  }
+  return RESPONSE_ALREADY_SENT;
+}

@@ -1,0 +1,53 @@
+import { errorCode } from '../errors';
+import { readBlob, readStaged, stageBlob, type Bytes, type StagedBlob } from './store';
+
+/** Readers stay this far behind, so that none has a whole blob before it is verified. */
+const HELD_BACK_BYTES = 64 * 1024;
+
+export interface ArrivingBlob {
+  /** Resolves when the blob is kept, and rejects if it is not. */
+  kept: Promise<StagedBlob>;
+  /** The whole blob, as fast as it arrives. Throws before its end if it is not kept. */
+  follow: () => Bytes;
+}
+
+/**
+ * Stages a stream once, for any number of readers. They read the file, so a slow one holds up nobody.
+ * `keep` verifies and commits it.
+ */
+export function receiveBlob(source: Bytes, keep: (staged: StagedBlob) => Promise<void>): ArrivingBlob {
+  let progress = { id: '', readable: 0, settled: false };
+  const waiting: (() => void)[] = [];
+
+  function advance(change: Partial<typeof progress>): void {
+    progress = { ...progress, ...change };
+    for (const wake of waiting.splice(0)) wake();
+  }
+
+  const kept = stageBlob(source, (id, readable) => advance({ id, readable })).then(async (staged) => {
+    await keep(staged);
+    return staged;
+  });
+  void kept.catch(() => undefined).then(() => advance({ settled: true }));
+
+  async function* follow(): Bytes {
+    let start = 0;
+    try {
+      while (!progress.settled) {
+        const end = progress.readable - HELD_BACK_BYTES;
+        if (end < start) {
+          await new Promise<void>((wake) => waiting.push(wake));
+          continue;
+        }
+        yield* readStaged(progress.id, { start, end });
+        start = end + 1;
+      }
+    } catch (error) {
+      // The file has just been committed, or thrown away.
+      if (errorCode(error) !== 'ENOENT') throw error;
+    }
+    yield* readBlob((await kept).digest, { start });
+  }
+
+  return { kept, follow };
+}

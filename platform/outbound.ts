@@ -1,0 +1,46 @@
+import { EnvHttpProxyAgent, request, type Dispatcher } from 'undici';
+import { processWide } from './process-wide';
+import { RELEASE } from './release';
+
+const MAX_REDIRECTS = 5;
+const REDIRECTS = [301, 302, 303, 307, 308];
+const SILENCE_MS = 30_000;
+
+export type OutboundResponse = Dispatcher.ResponseData;
+
+interface OutboundRequest {
+  method?: 'GET' | 'HEAD';
+  headers?: Record<string, string>;
+  /** Sent to the URL's own origin, and never to one that it redirects to. */
+  authorization?: string;
+}
+
+/** Requests a URL that the operator configured, or that such a server named. Honours HTTPS_PROXY and NO_PROXY. */
+export async function requestTrusted(
+  url: URL,
+  { method = 'GET', headers, authorization }: OutboundRequest,
+): Promise<OutboundResponse> {
+  const dispatcher = processWide(
+    'outbound',
+    () => new EnvHttpProxyAgent({ headersTimeout: SILENCE_MS, bodyTimeout: SILENCE_MS }),
+  );
+  let target = url;
+  for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
+    const response = await request(target, {
+      dispatcher,
+      method,
+      headers: {
+        'user-agent': `Gatepass/${RELEASE.version}`,
+        ...headers,
+        ...(authorization && target.origin === url.origin && { authorization }),
+      },
+    });
+    const { location } = response.headers;
+    if (!REDIRECTS.includes(response.statusCode) || typeof location !== 'string') return response;
+    await response.body.dump();
+    target = new URL(location, target);
+    if (url.protocol === 'https:' && target.protocol !== 'https:')
+      throw new Error('it redirected from HTTPS to HTTP');
+  }
+  throw new Error(`it redirected more than ${MAX_REDIRECTS} times`);
+}
