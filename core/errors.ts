@@ -14,7 +14,10 @@ export type Failure =
   | { type: 'denied'; denial: Denial }
   | { type: 'invalid'; problems: FieldProblem[] }
   | { type: 'missing'; what: Missing }
-  | { type: 'rule'; rule: 'last-owner' | 'last-admin' | 'role-above-own' | 'already-member' | 'proxy-off' }
+  | {
+      type: 'rule';
+      rule: 'last-owner' | 'last-admin' | 'role-above-own' | 'own-expiry' | 'already-member' | 'proxy-off';
+    }
   | { type: 'rejected'; problem: ContentProblem; message: string }
   | { type: 'upstream'; problem: UpstreamProblem; message: string; retryAfterSeconds?: number }
   | { type: 'throttled'; retryAfterSeconds: number };

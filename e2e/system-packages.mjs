@@ -26,6 +26,14 @@ export function findPython(module) {
 const NEEDED = {
   git: () => findProgram('git'),
   procps: () => findProgram('ps'),
+  curl: () => findProgram('curl'),
+  openssl: () => findProgram('openssl'),
+  'util-linux': () => findProgram('prlimit'),
+  skopeo: () => findProgram('skopeo'),
+  podman: () => findProgram('podman'),
+  'docker.io': () => findProgram('docker'),
+  'docker-registry': () => findProgram('docker-registry'),
+  'nginx-light': () => findProgram('nginx'),
   chromium: findChromium,
   'python3-gitlab': () => findPython('gitlab'),
 };

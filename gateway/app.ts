@@ -1,3 +1,4 @@
+import type { IncomingHttpHeaders } from 'node:http';
 import { Hono } from 'hono';
 import { isDatabaseReachable } from '@/platform/database/client';
 import { createApi } from './api/app';
@@ -8,8 +9,16 @@ import { createRegistry } from './registry/app';
 /** Paths that only machines ask for. Even where nothing is served, they never get a page. */
 const MACHINE_PATHS = /^\/(api(?!\/auth\/)|v1|v2|jwt|-\/readiness|-\/liveness)(\/|$)/;
 
-export function isGatewayPath(path: string): boolean {
-  return MACHINE_PATHS.test(path) || isGitPath(path);
+/** Git, or anything that comes with a token and does not ask for a page. */
+function isMachine({ accept = '', cookie, ...headers }: IncomingHttpHeaders): boolean {
+  const hasToken = ['authorization', 'deploy-token', 'private-token'].some((name) => name in headers);
+  return /^git\b/.test(headers['user-agent'] ?? '') || (hasToken && !cookie && !accept.includes('text/html'));
+}
+
+export function isForGateway(path: string, headers: IncomingHttpHeaders): boolean {
+  // A browser behind a proxy that asks for a password sends that along for the sign-in page's own requests.
+  const isForSignIn = /^\/(_next\/|api\/auth\/|icon\.svg$)/.test(path);
+  return MACHINE_PATHS.test(path) || isGitPath(path) || (!isForSignIn && isMachine(headers));
 }
 
 export function createGateway(): Hono<GatewayEnv> {

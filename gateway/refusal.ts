@@ -70,11 +70,12 @@ function describeDenial(denial: Denial): Refusal {
 const RULES: Record<Extract<Failure, { type: 'rule' }>['rule'], Refusal> = {
   'last-owner': {
     status: 403,
-    message: 'A top-level group must keep an Owner whose membership does not expire.',
+    message: 'A top-level group must keep an Owner who is not blocked and whose membership does not expire.',
   },
   'last-admin': { status: 403, message: 'The last active administrator cannot be blocked.' },
   'role-above-own': { status: 403, message: 'Nobody can give, change or remove a role above their own.' },
   'proxy-off': { status: 404, message: "This group's dependency proxy is switched off." },
+  'own-expiry': { status: 403, message: 'Nobody can make their own membership last longer.' },
   'already-member': { status: 409, message: 'Member already exists' },
 };
 

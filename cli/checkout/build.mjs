@@ -102,9 +102,9 @@ export async function buildServer() {
     output: 'dist/cli.js',
   };
   await buildStep(target, async () => {
-    const { build } = await import('esbuild');
+    const { build, stop } = await import('esbuild');
     const define = { 'process.env.GATEPASS_REVISION': JSON.stringify(target.digest.slice(0, 11)) };
-    await build({ ...serverBundleOptions(target.output), define });
+    await build({ ...serverBundleOptions(target.output), define }).finally(stop);
   });
 }
 

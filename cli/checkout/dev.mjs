@@ -5,7 +5,6 @@ import { installDependencies, serverBundleOptions } from './build.mjs';
 import { ROOT } from './steps.mjs';
 
 const BUNDLE = '.build/dev/cli.js';
-const LAUNCH = `await (await import('./${BUNDLE}')).main({ root: process.cwd(), dev: true }, ['serve'])`;
 
 /** @type {import('node:child_process').ChildProcess | undefined} */
 let server;
@@ -24,7 +23,7 @@ async function stopServer() {
 async function restartServer(result) {
   if (result.errors.length > 0) return;
   await stopServer();
-  server = spawn(process.execPath, ['--input-type=module', '--eval', LAUNCH], {
+  server = spawn(process.execPath, ['cli/checkout/dev-server.mjs', `../../${BUNDLE}`], {
     cwd: ROOT,
     stdio: 'inherit',
   });

@@ -1,7 +1,7 @@
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { getRequestListener } from '@hono/node-server';
-import { createGateway, isGatewayPath } from '@/gateway/app';
+import { createGateway, isForGateway } from '@/gateway/app';
 import { stampClientAddress } from '@/platform/client-address';
 import { config } from '@/platform/config/config';
 import { log } from '@/platform/log';
@@ -57,7 +57,7 @@ export async function startHttpServer(launch: Launch): Promise<HttpServer> {
     if (config().url.startsWith('https:'))
       response.setHeader('Strict-Transport-Security', 'max-age=31536000');
     try {
-      await (isGatewayPath(path) ? toGateway : toConsole)(request, response);
+      await (isForGateway(path, request.headers) ? toGateway : toConsole)(request, response);
     } catch (error) {
       log().error({ err: error }, 'request failed');
       response.destroy();

@@ -58,7 +58,7 @@ export function DeployTokenForm({
         hint={t.rich('deployTokens.form.nameHint', { code })}
         autoFocus
       />
-      <div className="grid grid-cols-1 gap-x-2 gap-y-5 @2xl:grid-cols-2">
+      <div className="grid grid-cols-1 gap-5 @2xl:grid-cols-2">
         <ExpiryField id="deploy_token_expires_at" />
         <TextField
           name="username"

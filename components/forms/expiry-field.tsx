@@ -4,7 +4,7 @@ import { CalendarDays } from 'lucide-react';
 import { useTranslations } from 'next-intl';
 import { useRef, type ReactNode } from 'react';
 import { useFormContext, useWatch } from 'react-hook-form';
-import { DAY_MS, isoDate, parseExpiry } from '@/core/input/expiry';
+import { DAY_MS, hasExpired, isoDate, parseExpiry } from '@/core/input/expiry';
 import { Input } from '../ui/input';
 import { useInstantFormat, useLocalTimeZone } from '../ui/time';
 import { Field } from './field';
@@ -36,7 +36,7 @@ export function ExpiryField({ id }: { id: string }): ReactNode {
   }
 
   function hint(): string {
-    if (!instant) return t('hint');
+    if (!instant || hasExpired(instant)) return t('hint');
     const [utc, local] = [formatInstant(instant, 'UTC'), formatInstant(instant, localZone)];
     return utc === local ? t('endsUtc', { utc }) : t('ends', { utc, local });
   }

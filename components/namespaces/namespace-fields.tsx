@@ -12,7 +12,7 @@ interface NamespaceFieldsProps {
   /** What stands before the path in its URL. */
   urlPrefix: string;
   /** The values being edited. Without them, the path follows the name until it is typed in. */
-  current?: NamespaceInput;
+  current?: Omit<NamespaceInput, 'defaultBranch'>;
 }
 
 export function NamespaceFields({ urlPrefix, current }: NamespaceFieldsProps): ReactNode {

@@ -10,6 +10,7 @@ import { namespaceSchema, type NamespaceInput } from '@/core/namespaces/schema';
 import { settingsPath } from '@/core/namespaces/urls';
 import type { NamespaceView } from '@/core/namespaces/view';
 import { callAction } from '../forms/call-action';
+import { TextField } from '../forms/field';
 import { Form, FormActions } from '../forms/form';
 import { Card, CardBody, CardHeader } from '../ui/card';
 import { NamespaceFields } from './namespace-fields';
@@ -40,6 +41,15 @@ export function RenameForm({
             urlPrefix={[instanceUrl, ...namespace.fullPath.split('/').slice(0, -1)].join('/')}
             current={namespace}
           />
+          {namespace.defaultBranch !== null && (
+            <TextField
+              name="defaultBranch"
+              id="default_branch"
+              label={t('defaultBranch')}
+              hint={t('defaultBranchHint')}
+              defaultValue={namespace.defaultBranch}
+            />
+          )}
           <FormActions submit={t('save')} />
         </Form>
       </CardBody>

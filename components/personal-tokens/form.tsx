@@ -31,7 +31,7 @@ export function PersonalTokenForm({
       <h3 id="new_personal_token" className="text-base font-semibold">
         {t('personalTokens.formTitle')}
       </h3>
-      <div className="grid grid-cols-1 gap-x-2 gap-y-5 @2xl:grid-cols-2">
+      <div className="grid grid-cols-1 gap-5 @2xl:grid-cols-2">
         <TextField name="name" id="personal_token_name" label={t('tokens.name')} autoFocus />
         <ExpiryField id="personal_token_expires_at" />
       </div>

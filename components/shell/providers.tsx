@@ -5,6 +5,7 @@ import { CircleCheck } from 'lucide-react';
 import { useTranslations } from 'next-intl';
 import { useState, type ReactNode } from 'react';
 import { Toaster } from 'sonner';
+import { RevealProvider } from '../tokens/reveal-provider';
 
 export function Providers({ children }: { children: ReactNode }): ReactNode {
   const t = useTranslations('common');
@@ -14,7 +15,7 @@ export function Providers({ children }: { children: ReactNode }): ReactNode {
   );
   return (
     <QueryClientProvider client={client}>
-      {children}
+      <RevealProvider>{children}</RevealProvider>
       <Toaster
         position="bottom-center"
         customAriaLabel={t('notifications')}

@@ -27,7 +27,7 @@ function Expiry({ at }: { at: Date }): ReactNode {
   const format = useFormatter();
   const now = useNow({ updateInterval: 60_000 });
   return (
-    <div className="flex flex-wrap items-center gap-x-2 gap-y-1 @4xl:flex-col @4xl:items-start">
+    <div className="flex flex-wrap items-center gap-x-2 gap-y-1 @3xl:flex-col @3xl:items-start">
       <Day value={at} utc />
       {at.getTime() - now.getTime() <= WARNING_MS && (
         <Badge tone="warning">
@@ -48,7 +48,7 @@ export function useTokenColumns(
     {
       header: t('name'),
       kind: 'title',
-      className: 'w-[22%]',
+      className: 'min-w-32',
       cell: ({ name, lastFour }) => (
         <>
           <p>{name}</p>
@@ -60,7 +60,7 @@ export function useTokenColumns(
     },
     withUsername && {
       header: t('username'),
-      className: 'w-56',
+      className: 'w-60',
       cell: ({ username }) => <span className="font-mono text-[13px]">{username}</span>,
     },
     { header: t('created'), cell: ({ createdAt }) => <Day value={createdAt} /> },
@@ -75,7 +75,7 @@ export function useTokenColumns(
     },
     {
       header: t('scopes'),
-      className: 'w-[26%]',
+      className: 'w-1/5',
       cell: ({ scopes }) => (
         <ul className="flex flex-wrap gap-1">
           {scopes.map((scope) => (

@@ -15,10 +15,9 @@ export interface Revealed {
   scopes: string[];
 }
 
-interface RevealDialogProps {
+export interface RevealDialogProps {
   title: string;
   token: Revealed;
-  /** Must drop the secret: this dialog's props are the only place that holds it. */
   onClose: () => void;
   fallbackFocus: () => HTMLElement | null;
   /** Ready-made commands. Copying one that contains the secret counts as copying the secret. */

@@ -9,7 +9,8 @@ import { Button } from '../ui/button';
 import { Card, CardBody, CardHeader } from '../ui/card';
 import { EmptyState } from '../ui/empty-state';
 import { useTokenColumns, type ListedToken } from './columns';
-import { RevealDialog, type Revealed } from './reveal-dialog';
+import type { Revealed } from './reveal-dialog';
+import { useReveal } from './reveal-provider';
 import { TokenListView } from './token-list';
 import type { TokenList } from './use-token-list';
 
@@ -34,7 +35,7 @@ export function TokenCard({ kind, list, manage }: TokenCardProps): ReactNode {
   const t = useTranslations();
   const [adding, setAdding] = useState(false);
   const [cancelled, setCancelled] = useState(false);
-  const [revealed, setRevealed] = useState<Revealed>();
+  const reveal = useReveal();
   const [revoking, setRevoking] = useState<ListedToken>();
   const columns = useTokenColumns(kind === 'deployTokens', manage && setRevoking);
   const heading = useRef<HTMLHeadingElement>(null);
@@ -44,7 +45,12 @@ export function TokenCard({ kind, list, manage }: TokenCardProps): ReactNode {
   function onCreated(token: Revealed): void {
     setAdding(false);
     setCancelled(false);
-    setRevealed(token);
+    reveal({
+      title: t(`${kind}.revealTitle`),
+      token,
+      commands: (onCopied) => manage?.commands?.(token, onCopied),
+      fallbackFocus: () => addButton.current,
+    });
     list.setPage(1);
     void list.refresh();
   }
@@ -92,15 +98,6 @@ export function TokenCard({ kind, list, manage }: TokenCardProps): ReactNode {
           )
         }
       />
-      {revealed && (
-        <RevealDialog
-          title={t(`${kind}.revealTitle`)}
-          token={revealed}
-          commands={(onCopied) => manage?.commands?.(revealed, onCopied)}
-          onClose={() => setRevealed(undefined)}
-          fallbackFocus={() => addButton.current}
-        />
-      )}
       {revoking && (
         <ConfirmDialog
           title={t('tokens.revokeTitle', { name: revoking.name })}

@@ -13,7 +13,7 @@ const CELLS = {
   title: 'col-start-1 row-start-1 self-center font-medium',
   actions: 'col-start-2 row-start-1 text-right',
   detail:
-    'col-span-2 grid grid-cols-[6rem_minmax(0,1fr)] items-baseline before:text-[13px] before:text-muted before:content-[attr(data-label)] @4xl:before:hidden',
+    'col-span-2 grid grid-cols-[6rem_minmax(0,1fr)] items-baseline before:text-[13px] before:text-muted before:content-[attr(data-label)] @3xl:before:hidden',
 };
 
 interface TableProps<Row> {
@@ -26,8 +26,8 @@ interface TableProps<Row> {
 /** For use inside a Card, whose width decides the layout. */
 export function Table<Row>({ label, columns, rows, rowKey }: TableProps<Row>): ReactNode {
   return (
-    <table aria-label={label} className="block w-full text-left @4xl:table">
-      <thead className="hidden border-b bg-sunken text-xs text-muted @4xl:table-header-group">
+    <table aria-label={label} className="block w-full text-left @3xl:table">
+      <thead className="hidden border-b bg-sunken text-xs text-muted @3xl:table-header-group">
         <tr>
           {columns.map(({ header, kind, className }) => (
             <th
@@ -40,18 +40,18 @@ export function Table<Row>({ label, columns, rows, rowKey }: TableProps<Row>): R
           ))}
         </tr>
       </thead>
-      <tbody className="block divide-y @4xl:table-row-group">
+      <tbody className="block divide-y @3xl:table-row-group">
         {rows.map((row) => (
           <tr
             key={rowKey(row)}
-            className="grid grid-cols-[minmax(0,1fr)_auto] gap-x-3 gap-y-2 p-4 sm:px-5 @4xl:table-row"
+            className="grid grid-cols-[minmax(0,1fr)_auto] gap-x-3 gap-y-2 p-4 sm:px-5 @3xl:table-row"
           >
             {columns.map(({ header, cell, kind }) => (
               <td
                 key={header}
                 data-label={header}
                 className={clsx(
-                  'wrap-anywhere @4xl:table-cell @4xl:px-3 @4xl:py-3 @4xl:first:pl-5 @4xl:last:pr-5',
+                  'wrap-anywhere @3xl:table-cell @3xl:px-3 @3xl:py-3 @3xl:first:pl-5 @3xl:last:pr-5',
                   CELLS[kind ?? 'detail'],
                 )}
               >

@@ -1,4 +1,4 @@
-import type { Namespace } from '@/platform/database/client';
+import type { Namespace, Transaction } from '@/platform/database/client';
 import { CoreError } from '../errors';
 import { findNamespace } from '../namespaces/find';
 import type { NamespaceKind, NamespaceRef } from '../namespaces/ref';
@@ -15,6 +15,8 @@ export interface Grant {
 
 export interface UserGrant extends Grant {
   user: UserIdentity;
+  caller: UserCaller;
+  action: NamespaceAction;
 }
 
 function enforce(decision: Decision): void {
@@ -54,7 +56,16 @@ export async function authorizeUser(
 ): Promise<UserGrant> {
   const grant = await authorize(caller, action, ref);
   assertUser(caller);
-  return { ...grant, user: caller.user };
+  return { ...grant, user: caller.user, caller, action };
+}
+
+/** Decides again inside a transaction, on the group or project and the role as they are there. */
+export async function reauthorize(transaction: Transaction, grant: UserGrant): Promise<UserGrant> {
+  const { id, kind } = grant.namespace;
+  const namespace = (await transaction.namespace.findUnique({ where: { id } })) ?? undefined;
+  const accessLevel = await accessLevelOf(grant.user, grant.namespace, transaction);
+  enforce(decide(grant.caller, grant.action, { kind, found: namespace, accessLevel }));
+  return { ...grant, namespace: namespace ?? grant.namespace, accessLevel };
 }
 
 /** For the instance's actions that deploy tokens take too. */

@@ -5,6 +5,13 @@ export const DAY_MS = 24 * 60 * 60 * 1000;
 
 const ISO_8601 = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d(?:\.\d+)?)? ??(Z|UTC|[+ -]\d\d(?::?\d\d)?)?)?$/i;
 
+/** With the year first, as in 2031/5/1, 2031. 5. 1. or 20310501, a date can be read only one way. */
+function withIsoDate(text: string): string {
+  const [, year, month, day] =
+    /^(\d{4})[./-] ?(\d\d?)[./-] ?(\d\d?)\.?$/.exec(text) ?? /^(\d{4})(\d\d)(\d\d)$/.exec(text) ?? [];
+  return year && month && day ? `${year}-${month.padStart(2, '0')}-${day.padStart(2, '0')}` : text;
+}
+
 function offsetOf(zone: string | undefined): string {
   const digits = zone?.replace(/\D/g, '');
   if (!digits) return 'Z';
@@ -14,7 +21,7 @@ function offsetOf(zone: string | undefined): string {
 
 /** A date means 00:00 UTC at its start, and a time without an offset is UTC. No local time zone plays a part. */
 export function parseExpiry(text: string): Date | undefined {
-  const [, date, time = '00:00', seconds = ':00', zone] = ISO_8601.exec(text.trim()) ?? [];
+  const [, date, time = '00:00', seconds = ':00', zone] = ISO_8601.exec(withIsoDate(text.trim())) ?? [];
   // `Date` alone would turn 30 February into March.
   if (!z.iso.date().safeParse(date).success) return undefined;
   const instant = new Date(`${date}T${time}${seconds}${offsetOf(zone)}`);

@@ -25,7 +25,7 @@ export const nameField = z
   .string(problem('required'))
   .trim()
   .normalize('NFC')
-  .min(1, problem('required'))
+  .regex(/[^\s\p{Default_Ignorable_Code_Point}]/u, problem('required'))
   .max(MAX_NAME_LENGTH, problem('tooLong'))
   .refine(isPrintable, problem('controlCharacters'));
 

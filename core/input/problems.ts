@@ -17,6 +17,7 @@ export const PROBLEMS = [
   'tooDeep',
   'groupRequired',
   'retentionRange',
+  'branchUnknown',
   'emailFormat',
   'passwordLength',
   'passwordWrong',

@@ -17,10 +17,39 @@ function requireWithinOwnRole(grant: UserGrant, accessLevel: number): void {
   if (accessLevel > grant.accessLevel) throw new CoreError({ type: 'rule', rule: 'role-above-own' });
 }
 
-/** An Owner whose membership expires does not count: the group would be left without one later. */
-async function requireAnOwner(transaction: Transaction, namespace: Namespace): Promise<void> {
-  if (namespace.parentId !== null) return;
-  const where = { namespaceId: namespace.id, accessLevel: ROLES.owner, expiresAt: null };
+/** Nor can somebody whose role is temporary make it last longer. */
+async function requireGrantable(
+  transaction: Transaction,
+  grant: UserGrant,
+  userId: number,
+  { accessLevel, expiresAt }: Pick<Member, 'accessLevel' | 'expiresAt'>,
+): Promise<void> {
+  requireWithinOwnRole(grant, accessLevel);
+  if (userId !== grant.user.id || grant.user.isAdmin) return;
+  const lastingAsLong = await transaction.member.count({
+    where: {
+      userId,
+      namespaceId: { in: [grant.namespace.id, ...grant.namespace.ancestorIds] },
+      accessLevel: { gte: accessLevel },
+      OR: [{ expiresAt: null }, ...(expiresAt ? [{ expiresAt: { gte: expiresAt } }] : [])],
+    },
+  });
+  if (lastingAsLong === 0) throw new CoreError({ type: 'rule', rule: 'own-expiry' });
+}
+
+/** An Owner who is blocked, or whose membership expires, does not count. */
+async function requireAnOwner(
+  transaction: Transaction,
+  namespace: Namespace,
+  changed: Member,
+): Promise<void> {
+  if (namespace.parentId !== null || changed.accessLevel < ROLES.owner) return;
+  const where = {
+    namespaceId: namespace.id,
+    accessLevel: ROLES.owner,
+    expiresAt: null,
+    user: { blockedAt: null },
+  };
   if ((await transaction.member.count({ where })) === 0)
     throw new CoreError({ type: 'rule', rule: 'last-owner' });
 }
@@ -60,13 +89,14 @@ export async function addMember(
   who: { userId: number } | { username: string },
   input: MembershipInput,
 ): Promise<MemberView> {
-  const grant = await authorizeUser(caller, 'member:manage', ref);
+  const admitted = await authorizeUser(caller, 'member:manage', ref);
   const fields = validate(membershipSchema, input);
-  requireWithinOwnRole(grant, fields.accessLevel);
   const user = 'userId' in who ? await loadUser(who.userId) : await findUserByUsername(who.username);
   if (!user) throw missing('user');
 
-  return withTreeLock(grant.namespace, async (transaction, namespace) => {
+  return withTreeLock(admitted, async (transaction, grant) => {
+    const { namespace } = grant;
+    await requireGrantable(transaction, grant, user.id, fields);
     const key = { namespaceId: namespace.id, userId: user.id };
     await transaction.member.deleteMany({ where: { ...key, expiresAt: { lte: new Date() } } });
     if (await transaction.member.count({ where: key }))
@@ -83,19 +113,21 @@ export async function updateMember(
   userId: number,
   input: MembershipInput,
 ): Promise<MemberView> {
-  const grant = await authorizeUser(caller, 'member:manage', ref);
+  const admitted = await authorizeUser(caller, 'member:manage', ref);
   const { accessLevel, expiresAt } = validate(membershipSchema, input);
-  requireWithinOwnRole(grant, accessLevel);
 
-  return withTreeLock(grant.namespace, async (transaction, namespace) => {
-    const { user } = await loadChangeable(transaction, grant, userId);
+  return withTreeLock(admitted, async (transaction, grant) => {
+    const { namespace } = grant;
+    const before = await loadChangeable(transaction, grant, userId);
+    const data = { accessLevel, expiresAt: input.expiresAt === undefined ? before.expiresAt : expiresAt };
+    await requireGrantable(transaction, grant, userId, data);
     const member = await transaction.member.update({
       where: { namespaceId_userId: { namespaceId: namespace.id, userId } },
-      data: { accessLevel, expiresAt: input.expiresAt === undefined ? undefined : expiresAt },
+      data,
     });
-    await requireAnOwner(transaction, namespace);
+    await requireAnOwner(transaction, namespace, before);
     await audit(transaction, 'updated', grant, member);
-    return memberView(member, user, namespace, grant.user);
+    return memberView(member, before.user, namespace, grant.user);
   });
 }
 
@@ -109,19 +141,20 @@ export async function removeMember(
   userId: number,
   { keepBelow = false }: { keepBelow?: boolean } = {},
 ): Promise<void> {
-  const grant = await authorizeUser(
+  const admitted = await authorizeUser(
     caller,
     userOf(caller)?.id === userId ? 'member:leave' : 'member:manage',
     ref,
   );
 
-  await withTreeLock(grant.namespace, async (transaction, namespace) => {
-    await loadChangeable(transaction, grant, userId);
+  await withTreeLock(admitted, async (transaction, grant) => {
+    const { namespace } = grant;
+    const before = await loadChangeable(transaction, grant, userId);
     const below = keepBelow ? [] : [{ ancestorIds: { has: namespace.id } }];
     const where = { userId, namespace: { OR: [{ id: namespace.id }, ...below] } };
     const ending = await transaction.member.findMany({ where, include: { namespace: true } });
     await transaction.member.deleteMany({ where });
-    await requireAnOwner(transaction, namespace);
+    await requireAnOwner(transaction, namespace, before);
     for (const member of ending)
       await audit(transaction, 'deleted', { ...grant, namespace: member.namespace }, member);
   });

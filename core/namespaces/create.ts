@@ -1,7 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { db, type Namespace, type Prisma, type Transaction } from '@/platform/database/client';
 import { removeRepository } from '@/platform/git/repository';
-import { authorize, authorizeOnInstance } from '../access/authorize';
+import { authorizeOnInstance, authorizeUser, type UserGrant } from '../access/authorize';
 import type { Caller, UserIdentity } from '../access/caller';
 import { ROLES } from '../access/roles';
 import { recordAudit } from '../audit/record';
@@ -9,7 +9,7 @@ import { failureOf, invalid } from '../errors';
 import { validate } from '../input/validate';
 import { initialiseRepository } from '../repositories/initialise';
 import { MAX_SUBGROUP_DEPTH } from './paths';
-import { placeBelow, rethrowTakenPath } from './placement';
+import { placeBelow, requireFormerPathFree, rethrowTakenPath } from './placement';
 import { newNamespaceSchema, type NewNamespaceInput } from './schema';
 import { withTreeLock } from './tree-lock';
 import { viewWithParent, type NamespaceWithParent } from './view';
@@ -23,6 +23,7 @@ async function insert(
   fields: Fields,
 ): Promise<Namespace> {
   const placement = placeBelow(parent, fields);
+  await requireFormerPathFree(transaction, author, placement);
   const position = parent
     ? { parentId: parent.id, ancestorIds: [...parent.ancestorIds, parent.id] }
     : { ancestorIds: [], members: { create: { userId: author.id, accessLevel: ROLES.owner } } };
@@ -39,9 +40,9 @@ async function insert(
   return namespace;
 }
 
-function insertBelow(parent: Namespace, author: UserIdentity, fields: Fields): Promise<NamespaceWithParent> {
-  return withTreeLock(parent, async (transaction, current) =>
-    viewWithParent(await insert(transaction, author, current, fields), current),
+function insertBelow(grant: UserGrant, fields: Fields): Promise<NamespaceWithParent> {
+  return withTreeLock(grant, async (transaction, { namespace: parent, user }) =>
+    viewWithParent(await insert(transaction, user, parent, fields), parent),
   );
 }
 
@@ -56,12 +57,12 @@ export async function createGroup(caller: Caller, input: NewNamespaceInput): Pro
   const fields = { kind: 'group', name, path, description } as const;
   if (parentId == null) return viewWithParent(await insertTopLevel(user, fields), null);
 
-  const { namespace: parent } = await authorize(caller, 'group:add-subgroup', {
+  const grant = await authorizeUser(caller, 'group:add-subgroup', {
     kind: 'group',
     id: parentId,
   });
-  if (parent.ancestorIds.length >= MAX_SUBGROUP_DEPTH) throw invalid('parentId', 'tooDeep');
-  return insertBelow(parent, user, fields);
+  if (grant.namespace.ancestorIds.length >= MAX_SUBGROUP_DEPTH) throw invalid('parentId', 'tooDeep');
+  return insertBelow(grant, fields);
 }
 
 /** Stands in for GitLab's personal namespace: a group named after the user, made on first use. */
@@ -84,7 +85,7 @@ export async function createProject(caller: Caller, input: NewNamespaceInput): P
   const { user } = authorizeOnInstance(caller, 'namespace:create');
   const { parentId, withReadme = false, ...fields } = validate(newNamespaceSchema, input);
   const group = { kind: 'group', id: parentId ?? (await personalGroupId(user)) } as const;
-  const { namespace: parent } = await authorize(caller, 'group:add-project', group);
+  const grant = await authorizeUser(caller, 'group:add-project', group);
 
   // The repository comes first, so that a project is never visible without one.
   const storageKey = randomUUID();
@@ -93,7 +94,7 @@ export async function createProject(caller: Caller, input: NewNamespaceInput): P
       storageKey,
       withReadme ? { ...fields, author: user } : undefined,
     );
-    return await insertBelow(parent, user, { ...fields, kind: 'project', storageKey, defaultBranch });
+    return await insertBelow(grant, { ...fields, kind: 'project', storageKey, defaultBranch });
   } catch (error) {
     await removeRepository(storageKey);
     throw error;

@@ -11,7 +11,7 @@ import { withTreeLock } from './tree-lock';
 export async function deleteNamespace(caller: Caller, ref: NamespaceRef): Promise<void> {
   const grant = await authorizeUser(caller, 'namespace:delete', ref);
 
-  const projects = await withTreeLock(grant.namespace, async (transaction, namespace) => {
+  const projects = await withTreeLock(grant, async (transaction, { namespace }) => {
     const subtree = { OR: [{ id: namespace.id }, { ancestorIds: { has: namespace.id } }] };
     const doomed = await transaction.namespace.findMany({
       where: { ...subtree, kind: 'project' },

@@ -8,6 +8,8 @@ import { containing, mapPage, paginate, type Page, type PageRequest } from '../i
 import type { NamespaceKind, NamespaceRef } from './ref';
 import { viewWithParent, type NamespaceWithParent } from './view';
 
+const MAX_SEARCH_WORDS = 16;
+
 export interface NamespaceQuery extends PageRequest {
   kind?: NamespaceKind;
   search?: string;
@@ -21,9 +23,10 @@ async function pageOfNamespaces(
   filter: Prisma.NamespaceWhereInput,
   query: NamespaceQuery,
 ): Promise<Page<NamespaceWithParent>> {
-  const text = query.search ? containing(query.search) : undefined;
+  // Each word may match anywhere in the full name or the full path.
+  const words = (query.search ?? '').split(/\s+/, MAX_SEARCH_WORDS).filter(Boolean).map(containing);
   const where = {
-    AND: [filter, text ? { OR: [{ name: text }, { fullPath: text }] } : {}],
+    AND: [filter, ...words.map((word) => ({ OR: [{ fullName: word }, { fullPath: word }] }))],
     kind: query.kind,
     parentId: query.topLevelOnly ? null : undefined,
   };

@@ -1,4 +1,7 @@
-import { isUniqueViolation, type Namespace } from '@/platform/database/client';
+import { isUniqueViolation, type Namespace, type Transaction } from '@/platform/database/client';
+import { accessLevelOf } from '../access/access-level';
+import type { UserIdentity } from '../access/caller';
+import { ROLES } from '../access/roles';
 import { invalid } from '../errors';
 import { isReservedPath, MAX_FULL_PATH_LENGTH } from './paths';
 
@@ -18,4 +21,20 @@ export function placeBelow(
 
 export function rethrowTakenPath(error: unknown): never {
   throw isUniqueViolation(error) ? invalid('path', 'taken') : error;
+}
+
+/**
+ * Clones and pushes still go to a renamed group's old path. Anybody may create a top-level group, so only
+ * that group's Owners may take such a path.
+ */
+export async function requireFormerPathFree(
+  transaction: Transaction,
+  user: UserIdentity,
+  { pathKey }: Placement,
+): Promise<void> {
+  const renamed = pathKey.includes('/')
+    ? null
+    : await transaction.formerPath.findUnique({ where: { pathKey } }).namespace();
+  if (renamed && (await accessLevelOf(user, renamed, transaction)) < ROLES.owner)
+    throw invalid('path', 'taken');
 }

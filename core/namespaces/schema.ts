@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { descriptionField, nameField } from '../input/fields';
+import { descriptionField, isPrintable, MAX_NAME_LENGTH, nameField } from '../input/fields';
 import { problem } from '../input/problems';
 import { pathField } from './paths';
 
@@ -7,11 +7,18 @@ export const namespaceSchema = z.object({
   name: nameField,
   path: pathField,
   description: descriptionField.optional(),
+  /** Blank leaves it as it is. Not normalised, since Git compares names byte by byte. */
+  defaultBranch: z
+    .string()
+    .trim()
+    .refine(isPrintable, problem('branchUnknown'))
+    .max(MAX_NAME_LENGTH, problem('tooLong'))
+    .optional(),
 });
 
 export type NamespaceInput = z.input<typeof namespaceSchema>;
 
-export const newNamespaceSchema = namespaceSchema.extend({
+export const newNamespaceSchema = namespaceSchema.omit({ defaultBranch: true }).extend({
   parentId: z.int().nullish(),
   withReadme: z.boolean().optional(),
 });

@@ -1,20 +1,17 @@
-import { db, type Namespace, type Transaction } from '@/platform/database/client';
-import { CoreError } from '../errors';
+import { db, type Transaction } from '@/platform/database/client';
+import { reauthorize, type UserGrant } from '../access/authorize';
 
 /**
  * Runs a change in a transaction that no other change below the same top-level group overlaps.
- * `work` gets the group or project as it is under the lock.
+ * Access is decided again under the lock, and `work` gets the grant as it stands there.
  */
 export function withTreeLock<Result>(
-  namespace: Namespace,
-  work: (transaction: Transaction, current: Namespace) => Promise<Result>,
+  grant: UserGrant,
+  work: (transaction: Transaction, current: UserGrant) => Promise<Result>,
 ): Promise<Result> {
-  const topLevelId = namespace.ancestorIds[0] ?? namespace.id;
+  const topLevelId = grant.namespace.ancestorIds[0] ?? grant.namespace.id;
   return db().$transaction(async (transaction) => {
     await transaction.$executeRaw`SELECT 1 FROM namespaces WHERE id = ${topLevelId} FOR NO KEY UPDATE`;
-    const current = await transaction.namespace.findUnique({ where: { id: namespace.id } });
-    if (!current)
-      throw new CoreError({ type: 'denied', denial: { reason: 'not-found', kind: namespace.kind } });
-    return work(transaction, current);
+    return work(transaction, await reauthorize(transaction, grant));
   });
 }

@@ -1,15 +1,21 @@
 import type { Namespace, Transaction } from '@/platform/database/client';
+import { findBranch, setHead } from '@/platform/git/repository';
 import { authorizeUser } from '../access/authorize';
 import type { Caller } from '../access/caller';
 import { recordAudit } from '../audit/record';
 import { invalid } from '../errors';
 import { validate } from '../input/validate';
 import { MAX_FULL_PATH_LENGTH } from './paths';
-import { placeBelow, rethrowTakenPath, type Placement } from './placement';
+import { placeBelow, requireFormerPathFree, rethrowTakenPath, type Placement } from './placement';
 import type { NamespaceRef } from './ref';
 import { namespaceSchema, type NamespaceInput } from './schema';
 import { withTreeLock } from './tree-lock';
 import { viewWithParent, type NamespaceWithParent } from './view';
+
+async function requireBranch({ kind, storageKey }: Namespace, name: string): Promise<void> {
+  if (kind !== 'project' || !(await findBranch(storageKey, name)))
+    throw invalid('defaultBranch', 'branchUnknown');
+}
 
 async function rememberPaths(transaction: Transaction, id: number): Promise<void> {
   await transaction.$executeRaw`
@@ -40,16 +46,21 @@ export async function updateNamespace(
   const grant = await authorizeUser(caller, 'namespace:update', ref);
   const changes = validate(namespaceSchema.partial(), input);
 
-  return withTreeLock(grant.namespace, async (transaction, before) => {
+  return withTreeLock(grant, async (transaction, { namespace: before }) => {
     const where = { id: before.id };
+    const defaultBranch = changes.defaultBranch || undefined;
+    if (defaultBranch) await requireBranch(before, defaultBranch);
     const parent = await transaction.namespace.findUnique({ where }).parent();
     const placement = placeBelow(parent, {
       name: changes.name ?? before.name,
       path: changes.path ?? before.path,
     });
-    if (placement.pathKey !== before.pathKey) await rememberPaths(transaction, before.id);
+    if (placement.pathKey !== before.pathKey) {
+      await requireFormerPathFree(transaction, grant.user, placement);
+      await rememberPaths(transaction, before.id);
+    }
     const namespace = await transaction.namespace
-      .update({ where, data: { ...placement, description: changes.description } })
+      .update({ where, data: { ...placement, description: changes.description, defaultBranch } })
       .catch(rethrowTakenPath);
     await moveDescendants(transaction, before, placement);
     await recordAudit(transaction, {
@@ -59,6 +70,7 @@ export async function updateNamespace(
       targetId: namespace.id,
       details: { formerName: before.name, formerPath: before.fullPath },
     });
+    if (defaultBranch) await setHead(before.storageKey, defaultBranch);
     return viewWithParent(namespace, parent);
   });
 }

@@ -21,7 +21,7 @@ export async function createDeployToken(
   const fields = validate(allowPastExpiry ? deployTokenSchema : deployTokenFormSchema, input);
   const secret = generateSecret(DEPLOY_PREFIX);
 
-  return withTreeLock(grant.namespace, async (transaction, namespace) => {
+  return withTreeLock(grant, async (transaction, { namespace }) => {
     const token = await transaction.deployToken.create({
       data: {
         ...fields,

@@ -18,7 +18,7 @@ export interface Guide {
 }
 
 function present<Item>(items: (Item | false)[]): Item[] {
-  return items.filter((item) => item !== false);
+  return items.filter((item): item is Item => item !== false);
 }
 
 function dockerGuide({ instanceUrl, token, holder, project }: GuideContext): Guide | false {

@@ -97,3 +97,34 @@ it.each([
   expect((await root.delete(`${group.api}/members/${user.id}${search}`)).status).toBe(204);
   expect((await user.client.get(project.api)).status).toBe(status);
 });
+
+it('lets a temporary member shorten their own stay, but not lengthen it here or below', async () => {
+  const group = await root.group();
+  const project = await root.project(group);
+  const { id, client } = await root.user();
+  await root.create(`${group.api}/members`, { user_id: id, access_level: 50, expires_at: daysFromNow(5) });
+  const own = `${group.api}/members/${id}`;
+  for (const expires_at of ['', daysFromNow(6)])
+    expect((await client.put(own, { access_level: 50, expires_at })).status).toBe(403);
+  expect((await client.post(`${project.api}/members`, { user_id: id, access_level: 40 })).status).toBe(403);
+  expect((await client.put(own, { access_level: 50, expires_at: daysFromNow(4) })).status).toBe(200);
+});
+
+it('lets only one of two Owners who remove each other succeed', async () => {
+  const subgroup = await root.group(await root.group());
+  const [first, second] = [await root.member(subgroup, 'owner'), await root.member(subgroup, 'owner')];
+  const responses = await Promise.all([
+    first.client.delete(`${subgroup.api}/members/${second.id}`),
+    second.client.delete(`${subgroup.api}/members/${first.id}`),
+  ]);
+  expect(responses.map(({ status }) => status).sort()).toEqual([204, 404]);
+});
+
+it('does not count a blocked Owner as the one who stays', async () => {
+  const group = await root.group();
+  const { id } = await root.member(group, 'owner');
+  await root.create(`/users/${id}/block`);
+  expect((await root.delete(`${group.api}/members/1`)).status).toBe(403);
+  await root.create(`/users/${id}/unblock`);
+  expect((await root.delete(`${group.api}/members/1`)).status).toBe(204);
+});

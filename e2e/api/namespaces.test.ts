@@ -166,3 +166,21 @@ it("puts a project without a group in the user's own, never in somebody else's o
   await root.group(undefined, { path: other.username });
   expect((await other.client.post('/projects', { name: 'one' })).body.message).toHaveProperty('namespace_id');
 });
+
+it("keeps a renamed group's old path from everybody but its Owners", async () => {
+  const group = await root.group();
+  const [owner, { client }] = [await root.member(group, 'owner'), await root.user()];
+  await root.put(group.api, { path: unique('renamed') });
+  const own = (await client.post('/groups', { name: 'x', path: unique('own') })).body;
+  expect((await client.post('/groups', { name: 'x', path: group.path })).status).toBe(400);
+  expect((await client.put(`/groups/${own.id}`, { path: group.path })).status).toBe(400);
+  expect((await owner.client.post('/groups', { name: 'x', path: group.path })).status).toBe(201);
+});
+
+it('finds a project by the words of its full name', async () => {
+  const group = await root.group(undefined, { name: unique('Team') });
+  const project = await root.project(group, { name: 'Billing service' });
+  expect((await root.get(`/projects?search=${group.name} / billing`)).body).toMatchObject([
+    { id: project.id },
+  ]);
+});

@@ -201,3 +201,14 @@ test('each role sees only the controls that it can use', async ({
   expect((await page.goto(panelUrl(project))).status()).toBe(404);
   expect(await page.title()).not.toContain(group.name);
 });
+
+test('going Back does not lose an uncopied secret', async ({ page, scene: { project } }) => {
+  await visit(page, project.web_url);
+  await link(page, 'Deploy tokens').click();
+  await fillTokenForm(page, 'ci');
+  await button(page, 'Create deploy token').click();
+  const secret = await shown(page, 'Secret');
+  await page.goBack();
+  await expect(page.getByText('Latest commit')).toBeVisible();
+  expect(await shown(page, 'Secret')).toBe(secret);
+});

@@ -193,3 +193,19 @@ it('refuses a push over the limit with the reason, and takes one under it', () =
     expect((await tryGit(folder, 'push')).stderr).toContain('exceeds maximum allowed size');
     expect(await git(folder, 'ls-remote', 'origin', 'main')).toContain(accepted);
   }));
+
+it('checks out the default branch that a Maintainer chose', async () => {
+  const project = await root.project(group);
+  await git((await clone(remote(project, developer))).folder, 'push', 'origin', 'main:release');
+  expect((await root.put(project.api, { default_branch: 'nothing' })).status).toBe(400);
+  expect((await root.put(project.api, { default_branch: 'release' })).body.default_branch).toBe('release');
+  expect(await git((await clone(remote(project, token))).folder, 'branch', '--show-current')).toBe('release');
+});
+
+it('never sends a client with a token to the sign-in page', async () => {
+  const project = await root.project(group);
+  for (const path of ['', '/HEAD', '/-/tree/main']) {
+    const headers = { authorization: basic(token.username, token.token) };
+    expect((await fetch(project.web_url + path, { headers, redirect: 'manual' })).status).toBe(404);
+  }
+});

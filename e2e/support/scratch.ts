@@ -5,7 +5,7 @@ import { join } from 'node:path';
 
 /** A new private folder, inside the one that the run removes when it ends. */
 export function scratchFolder() {
-  return mkdtempSync(join(process.env.TEST_SCRATCH ?? tmpdir(), 'gatepass-'));
+  return mkdtempSync(join(process.env.TEST_SCRATCH ?? tmpdir(), 'gp-'));
 }
 
 export function unique(prefix) {

@@ -35,6 +35,8 @@ export async function startServer({
     GATEPASS_DATA_DIR: dataDir,
     GATEPASS_ROOT_TOKEN: ROOT_TOKEN,
     TZ: 'America/Los_Angeles',
+    // Never Docker Hub: unless a test brings an upstream, it is the server itself, which refuses.
+    GATEPASS_DEPENDENCY_PROXY_UPSTREAM: `http://127.0.0.1:${port}`,
     ...env,
   };
   const [program, ...args] = viaNpm ? ['npm', 'start'] : [process.execPath, LAUNCHER, 'serve'];

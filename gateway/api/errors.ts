@@ -24,6 +24,7 @@ const PHRASES: Record<Problem, string> = {
   tooDeep: 'is nested too deeply: subgroups go at most 20 levels down',
   groupRequired: 'is needed, because your username is not free as the path of a personal group',
   retentionRange: 'must be from 1 to 3650 days',
+  branchUnknown: 'is not a branch of this repository',
   emailFormat: 'is not an email address',
   passwordLength: 'must have 8 to 128 characters',
   passwordWrong: 'is wrong',

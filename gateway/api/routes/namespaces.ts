@@ -105,9 +105,12 @@ export const groupAndProjectRoutes: ApiRoute[] = [
     handle: async ({ caller, params }) => {
       requirePrivate(params.visibility);
       const name = params.name ?? params.path ?? '';
+      const path = params.path ?? pathFromName(name);
+      if (!path)
+        throw new BadRequest('path is missing, and name has no Latin letters or digits to make one from');
       const project = await createProject(caller, {
         name,
-        path: params.path ?? pathFromName(name),
+        path,
         description: params.description,
         parentId: params.namespace_id,
         withReadme: params.initialize_with_readme,
@@ -126,10 +129,12 @@ export const groupAndProjectRoutes: ApiRoute[] = [
     method: 'PUT',
     path: '',
     action: 'namespace:update',
-    params: fieldParams,
-    handle: async ({ caller, ref, params: { visibility, ...fields } }) => {
+    params: fieldParams.extend({ default_branch: optional(text) }),
+    handle: async ({ caller, ref, params: { visibility, default_branch: defaultBranch, ...fields } }) => {
       requirePrivate(visibility);
-      return Response.json(presentNamespace(await updateNamespace(caller, ref, fields)));
+      return Response.json(
+        presentNamespace(await updateNamespace(caller, ref, { ...fields, defaultBranch })),
+      );
     },
   }),
   ...namespaceRoutes({

@@ -1,0 +1,32 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
+import { connect } from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
+import { findProgram } from '../system-packages.mjs';
+import { cleanEnv } from './run-program';
+
+async function isListening(port) {
+  const socket = connect(port, '127.0.0.1');
+  return once(socket, 'connect')
+    .then(
+      () => true,
+      () => false,
+    )
+    .finally(() => socket.destroy());
+}
+
+/** Starts another program's server, and returns the function that stops it. */
+export async function startDaemon(program, args, port) {
+  const child = spawn(findProgram(program), args, { env: cleanEnv() });
+  const exited = once(child, 'close');
+  let output = '';
+  for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += chunk));
+  while (!(await isListening(port))) {
+    if (child.exitCode !== null) throw new Error(`${program} did not start:\n${output}`);
+    await sleep(50);
+  }
+  return async () => {
+    child.kill();
+    await exited;
+  };
+}
