@@ -30,6 +30,8 @@ const nextConfig = {
     ...nested('container_registry'),
     ...nested('container_registry/:id', 'image/:id'),
     ...nested('dependency_proxy'),
+    ...nested('packages'),
+    ...nested('packages/:id', 'package/:id'),
     ...nested('project_members', 'members'),
     ...nested('group_members', 'members'),
   ],

@@ -7,7 +7,7 @@ import { serve } from './serve/serve';
 
 function program(launch: Launch): Command {
   const gatepass = new Command('gatepass')
-    .description('Scoped, revocable access to Git repositories and container images for machines.')
+    .description('Scoped, revocable access to Git repositories, container images and packages for machines.')
     .version(RELEASE.version);
   gatepass
     .command('serve')

@@ -1,11 +1,18 @@
 import type { Denial } from './access/denial';
 import type { FieldProblem, Problem } from './input/problems';
 
-type Missing = 'token' | 'user' | 'member' | 'image' | 'manifest' | 'blob' | 'upload';
+type Missing = 'token' | 'user' | 'member' | 'image' | 'manifest' | 'blob' | 'upload' | 'package' | 'tag';
 
 /** What is wrong with content that a machine sent. Only machines are told, so it comes with a sentence. */
 export type ContentProblem =
-  'bad-name' | 'bad-digest' | 'bad-manifest' | 'missing-reference' | 'too-large' | 'out-of-order';
+  | 'bad-name'
+  | 'bad-digest'
+  | 'bad-manifest'
+  | 'missing-reference'
+  | 'too-large'
+  | 'out-of-order'
+  | 'malformed'
+  | 'duplicate';
 
 export type UpstreamProblem = 'unavailable' | 'rate-limited' | 'refused' | 'corrupt';
 

@@ -3,6 +3,7 @@ import { spawnSync } from 'node:child_process';
 import { existsSync, readFileSync, rmSync } from 'node:fs';
 import { buildConsole, buildServer } from '../cli/checkout/build.mjs';
 import { ensureSystemPackages } from './system-packages.mjs';
+import { ensureTools } from './tools/install.mjs';
 
 const VITEST_REPORT = 'test-results/vitest.json';
 const PLAYWRIGHT_REPORT = 'test-results/playwright.json';
@@ -17,6 +18,7 @@ function report(file) {
 }
 
 ensureSystemPackages();
+ensureTools();
 await buildServer();
 await buildConsole();
 rmSync('test-results', { recursive: true, force: true });

@@ -2,6 +2,9 @@ import { execFileSync, spawnSync } from 'node:child_process';
 import { existsSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 
+export const MAVEN_REPOSITORY = '/usr/share/maven-repo';
+export const MAVEN_PLUGINS = `${MAVEN_REPOSITORY}/org/apache/maven/plugins`;
+
 /** Servers such as nginx are installed outside an ordinary user's PATH. */
 export function findProgram(name) {
   const folders = [...(process.env.PATH ?? '').split(delimiter), '/usr/sbin'];
@@ -34,6 +37,15 @@ const NEEDED = {
   'docker.io': () => findProgram('docker'),
   'docker-registry': () => findProgram('docker-registry'),
   'nginx-light': () => findProgram('nginx'),
+  unzip: () => findProgram('unzip'),
+  nuget: () => findProgram('nuget'),
+  'mono-complete': () => findProgram('mono') && findProgram('xbuild'),
+  twine: () => findProgram('twine'),
+  'python3-pip': () => findPython('pip'),
+  maven: () => findProgram('mvn'),
+  'libmaven-deploy-plugin-java': () => existsSync(`${MAVEN_PLUGINS}/maven-deploy-plugin`),
+  'libmaven-dependency-plugin-java': () => existsSync(`${MAVEN_PLUGINS}/maven-dependency-plugin`),
+  junit4: () => existsSync(`${MAVEN_REPOSITORY}/junit/junit/4.x`),
   chromium: findChromium,
   'python3-gitlab': () => findPython('gitlab'),
 };

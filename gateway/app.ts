@@ -4,6 +4,7 @@ import { isDatabaseReachable } from '@/platform/database/client';
 import { createApi } from './api/app';
 import type { GatewayEnv } from './context';
 import { createGit, isGitPath } from './git/app';
+import { createPackages } from './packages/app';
 import { createRegistry } from './registry/app';
 
 /** Paths that only machines ask for. Even where nothing is served, they never get a page. */
@@ -23,12 +24,18 @@ export function isForGateway(path: string, headers: IncomingHttpHeaders): boolea
 
 export function createGateway(): Hono<GatewayEnv> {
   const app = new Hono<GatewayEnv>({ strict: false });
+  app.use(async (context, next) => {
+    // By now the URL is resolved, and such a request would be served as one for somewhere else.
+    if (!/^[^?]*[/\\](\.|%2e){2}([/\\?]|$)/i.test(context.env.incoming.url ?? '')) return next();
+    return context.json({ error: 'A path cannot have ".." in it.' }, 400);
+  });
   app.get('/-/liveness', (context) => context.json({ status: 'ok' }));
   app.get('/-/readiness', async (context) =>
     (await isDatabaseReachable())
       ? context.json({ status: 'ok' })
       : context.json({ status: 'failed', message: 'The database is unavailable.' }, 503),
   );
+  app.route('/api/v4', createPackages());
   app.route('/api/v4', createApi());
   app.route('/', createRegistry());
   app.route('/', createGit());

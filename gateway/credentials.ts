@@ -26,7 +26,7 @@ export function basicCredential(authorization: string | undefined): TokenCredent
 export function identify(
   context: GatewayContext,
   service: string,
-  credential: TokenCredential | undefined,
+  ...credentials: (TokenCredential | undefined)[]
 ): Promise<Caller> {
-  return identifyToken(credential, { service, address: clientAddressIn(context.env.incoming.headers) });
+  return identifyToken(credentials, { service, address: clientAddressIn(context.env.incoming.headers) });
 }

@@ -79,7 +79,11 @@ const RULES: Record<Extract<Failure, { type: 'rule' }>['rule'], Refusal> = {
   'already-member': { status: 409, message: 'Member already exists' },
 };
 
-const CONTENT_STATUS: Partial<Record<ContentProblem, number>> = { 'too-large': 413, 'out-of-order': 416 };
+const CONTENT_STATUS: Partial<Record<ContentProblem, number>> = {
+  'too-large': 413,
+  'out-of-order': 416,
+  duplicate: 409,
+};
 
 // Never the upstream's 401, which would make a client doubt its own credentials.
 const UPSTREAM_STATUS: Record<UpstreamProblem, number> = {

@@ -5,6 +5,7 @@ import type { ReadableBlob } from '@/core/blobs/keep';
 import { errorCode } from '@/platform/errors';
 import { log } from '@/platform/log';
 import type { GatewayContext } from './context';
+import { BadRequest } from './refusal';
 
 export function isFresh(context: GatewayContext, etag: string): boolean {
   return (context.req.header('if-none-match') ?? '')
@@ -46,8 +47,10 @@ export async function sendBlob(
     return new Response(null, { headers: { ...common, 'Content-Length': String(blob.size) } });
 
   const range = rangeOf(context, blob.size, etag);
-  if (range === 'unsatisfiable')
-    return new Response(null, { status: 416, headers: { 'Content-Range': `bytes */${blob.size}` } });
+  if (range === 'unsatisfiable') {
+    outgoing.setHeader('Content-Range', `bytes */${blob.size}`);
+    throw new BadRequest(`The range lies outside the file's ${blob.size} bytes.`, 416);
+  }
 
   // Up to the first bytes, a failure can still be answered properly.
   const chunks = blob.read(range)[Symbol.asyncIterator]();

@@ -35,6 +35,11 @@ export async function requestTrusted(
         ...(authorization && target.origin === url.origin && { authorization }),
       },
     });
+    if (response.statusCode === 401 && target.origin !== url.origin) {
+      // Answering its challenge would hand it the credentials that the redirect did not.
+      await response.body.dump();
+      throw new Error('it redirected to another server, which asks for credentials');
+    }
     const { location } = response.headers;
     if (!REDIRECTS.includes(response.statusCode) || typeof location !== 'string') return response;
     await response.body.dump();

@@ -10,5 +10,10 @@ export function discardRestOfBody(request: IncomingMessage): void {
   if (request.complete || request.destroyed) return;
   const giveUp = setTimeout(() => request.complete || request.socket.destroy(), PATIENCE_MS).unref();
   request.once('end', () => clearTimeout(giveUp));
-  request.unpipe().removeAllListeners('data').removeAllListeners('readable').resume();
+  // By reading, since `resume` does nothing while a reader that gave up is still attached.
+  const drop = (): void => {
+    while (request.read() !== null);
+  };
+  request.unpipe().removeAllListeners('data').on('readable', drop);
+  drop();
 }

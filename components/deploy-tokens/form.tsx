@@ -13,7 +13,7 @@ import { ExpiryField } from '../forms/expiry-field';
 import { TextField } from '../forms/field';
 import { Form, FormActions } from '../forms/form';
 import { ScopesField } from '../tokens/scopes-field';
-import type { TokenFormProps } from '../tokens/token-card';
+import { useTokenForm } from '../tokens/token-card';
 import { Button } from '../ui/button';
 import { code } from '../ui/code';
 import { Notice } from '../ui/notice';
@@ -32,12 +32,9 @@ function RegistryAdvice(): ReactNode {
   );
 }
 
-export function DeployTokenForm({
-  holder,
-  onCreated,
-  onCancel,
-}: TokenFormProps & { holder: NamespaceRef }): ReactNode {
+export function DeployTokenForm({ holder }: { holder: NamespaceRef }): ReactNode {
   const t = useTranslations();
+  const { onCreated, onCancel } = useTokenForm();
   const scopes = DEPLOY_SCOPES.filter(
     (scope) => holder.kind === 'group' || !scope.endsWith('_virtual_registry'),
   );

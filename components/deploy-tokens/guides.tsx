@@ -16,10 +16,16 @@ interface GuidesProps extends Omit<GuideContext, 'project'> {
 
 export function Guides({ projects, onCopied, ...context }: GuidesProps): ReactNode {
   const t = useTranslations('guides');
+  const types = useTranslations('packages.types');
   const [index, setIndex] = useState(0);
   const project = projects[index] ?? { id: 'PROJECT_ID', fullPath: `${context.holder.fullPath}/project` };
   const guides = guidesFor({ ...context, project });
   if (guides.length === 0) return <Notice>{t('none')}</Notice>;
+
+  function hintFor({ id, text }: Guide['steps'][number]): ReactNode {
+    if (id === 'clone') return t.rich('cloneHint', { code });
+    return /\b(PACKAGE|CHART)\b/.test(text) && t('placeholders');
+  }
 
   const steps = (guide: Guide): ReactNode =>
     guide.steps.map(({ id, text }) => (
@@ -28,21 +34,13 @@ export function Guides({ projects, onCopied, ...context }: GuidesProps): ReactNo
         label={t(`steps.${id}.label`)}
         copyLabel={t(`steps.${id}.copy`)}
         value={text}
-        hint={id === 'clone' && t.rich('cloneHint', { code })}
+        hint={hintFor({ id, text })}
         onCopied={text.includes(context.token.secret) ? onCopied : undefined}
       />
     ));
 
   return (
     <div className="space-y-4">
-      <Tabs
-        label={t('clients')}
-        tabs={guides.map((guide) => ({
-          id: guide.id,
-          title: t(`titles.${guide.id}`),
-          content: steps(guide),
-        }))}
-      />
       {projects.length === 0 && <Notice>{t('noProject')}</Notice>}
       {projects.length > 1 && (
         <label className="flex items-center gap-3 text-[13px] text-muted">
@@ -60,6 +58,14 @@ export function Guides({ projects, onCopied, ...context }: GuidesProps): ReactNo
           </Select>
         </label>
       )}
+      <Tabs
+        label={t('clients')}
+        tabs={guides.map((guide) => ({
+          id: guide.id,
+          title: guide.id === 'git' || guide.id === 'docker' ? t(`titles.${guide.id}`) : types(guide.id),
+          content: steps(guide),
+        }))}
+      />
     </div>
   );
 }

@@ -42,7 +42,7 @@ export function DeployTokensPanel({
         manage={
           canManage
             ? {
-                form: (props) => <DeployTokenForm holder={ref} {...props} />,
+                form: <DeployTokenForm holder={ref} />,
                 revoke: (tokenId) => callAction(revokeDeployTokenAction(ref, tokenId)),
                 commands: (token, onCopied) => (
                   <Guides {...{ token, holder, onCopied, instanceUrl, projects }} />

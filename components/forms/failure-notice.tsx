@@ -18,9 +18,9 @@ export function FailureText({ error }: { error: unknown }): ReactNode {
     case 'invalid':
       return t(`problems.${failure.problems[0]?.problem ?? 'invalid'}`);
     case 'missing':
-      // Only machines ask for blobs and uploads.
+      // Only machines ask for blobs, uploads and tags of packages.
       return t(
-        failure.what === 'blob' || failure.what === 'upload'
+        failure.what === 'blob' || failure.what === 'upload' || failure.what === 'tag'
           ? 'failures.unexpected'
           : `failures.missing.${failure.what}`,
       );

@@ -22,7 +22,7 @@ export function DeleteImage({ name }: { name: string }): ReactNode {
   );
 }
 
-/** Deletes a whole version, or just one of its tags. */
+/** Deletes one tag of a version, or all of it. It starts on the gentler choice. */
 export function DeleteVersion({
   imageName,
   version: { digest, tags, tagCount },
@@ -31,9 +31,9 @@ export function DeleteVersion({
   version: VersionView;
 }): ReactNode {
   const t = useTranslations();
-  const [chosen, setChosen] = useState('');
-  const tag = tags.find((name) => name === chosen);
-  const name = tag ?? shortDigest(digest);
+  const [chosen, setChosen] = useState<string>();
+  const tag = chosen === digest ? undefined : (tags.find((name) => name === chosen) ?? tags[0]);
+  const name = tag ?? (tags.join(', ') || shortDigest(digest));
   return (
     <ConfirmButton
       label={t('common.delete')}
@@ -45,18 +45,23 @@ export function DeleteVersion({
       }
     >
       {tags.length > 0 && (
-        <Select
-          aria-label={t('images.whatToDelete')}
-          value={tag ?? ''}
-          onChange={(event) => setChosen(event.target.value)}
-        >
-          <option value="">{t('images.wholeVersion', { count: tagCount })}</option>
-          {tags.map((option) => (
-            <option key={option} value={option}>
-              {t('images.onlyTag', { tag: option })}
-            </option>
-          ))}
-        </Select>
+        <div>
+          <label htmlFor="what_to_delete" className="mb-1.5 block font-medium">
+            {t('images.whatToDelete')}
+          </label>
+          <Select
+            id="what_to_delete"
+            value={tag ?? digest}
+            onChange={(event) => setChosen(event.target.value)}
+          >
+            {tags.map((option) => (
+              <option key={option} value={option}>
+                {t('images.onlyTag', { tag: option })}
+              </option>
+            ))}
+            <option value={digest}>{t('images.wholeVersion', { count: tagCount })}</option>
+          </Select>
+        </div>
       )}
     </ConfirmButton>
   );

@@ -6,7 +6,8 @@ import { imageAddress, imageName, isImageName, registryHost } from '@/core/image
 import { pushCommands } from '@/core/images/snippets';
 import type { Page } from '@/core/input/paging';
 import type { Place } from '@/core/namespaces/get';
-import { registryPath } from '@/core/namespaces/urls';
+import { deployTokensPath, registryPath } from '@/core/namespaces/urls';
+import { ButtonLink } from '../ui/button';
 import { CardBody } from '../ui/card';
 import { code } from '../ui/code';
 import { CopyField } from '../ui/copy';
@@ -28,14 +29,15 @@ interface ImageListProps {
 
 function NoImages({ place, instanceUrl }: Pick<ImageListProps, 'place' | 'instanceUrl'>): ReactNode {
   const t = useTranslations('images');
+  const tokens = useTranslations('deployTokens');
   const { fullPath } = place.namespace;
   return (
     <>
-      <EmptyState
-        icon={Container}
-        title={t('emptyTitle')}
-        description={t.rich('emptyDescription', { code })}
-      />
+      <EmptyState icon={Container} title={t('emptyTitle')} description={t.rich('emptyDescription', { code })}>
+        {place.allowed.includes('deploy-token:create') && (
+          <ButtonLink href={deployTokensPath(place.namespace)}>{tokens('title')}</ButtonLink>
+        )}
+      </EmptyState>
       {place.allowed.includes('image:push') && isImageName(imageName(fullPath)) && (
         <CardBody className="border-t">
           <CopyField
@@ -90,6 +92,13 @@ export function ImageList({
     <>
       {!isImageName(imageName(project.fullPath)) && (
         <Notice tone="warning">{t('images.unusablePath')}</Notice>
+      )}
+      {page.total > 0 && (
+        <CopyField
+          label={t('images.address')}
+          copyLabel={t('images.copyAddress')}
+          value={imageAddress(instanceUrl, project.fullPath)}
+        />
       )}
       <ListCard
         title={t('images.list')}

@@ -52,7 +52,11 @@ export function VersionList({
     { header: t('images.tags'), kind: 'title', cell: (version) => <Tags version={version} /> },
     { header: t('images.digest'), className: 'w-40', cell: ({ digest }) => <Digest value={digest} /> },
     { header: t('common.size'), className: 'w-32', cell: ({ size }) => <Size bytes={size} /> },
-    { header: t('images.pushed'), className: 'w-40', cell: ({ pushedAt }) => <Day value={pushedAt} /> },
+    {
+      header: t('images.pushed'),
+      className: 'w-40',
+      cell: ({ pushedAt }) => <Day value={pushedAt} withTime />,
+    },
     {
       header: t('tokens.actions'),
       kind: 'actions',

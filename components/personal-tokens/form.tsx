@@ -10,15 +10,12 @@ import { ExpiryField } from '../forms/expiry-field';
 import { TextField } from '../forms/field';
 import { Form, FormActions } from '../forms/form';
 import { ScopesField } from '../tokens/scopes-field';
-import type { TokenFormProps } from '../tokens/token-card';
+import { useTokenForm } from '../tokens/token-card';
 import { Button } from '../ui/button';
 
-export function PersonalTokenForm({
-  username,
-  onCreated,
-  onCancel,
-}: TokenFormProps & { username: string }): ReactNode {
+export function PersonalTokenForm({ username }: { username: string }): ReactNode {
   const t = useTranslations();
+  const { onCreated, onCancel } = useTokenForm();
   return (
     <Form
       schema={personalTokenSchema}

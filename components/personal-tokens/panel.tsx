@@ -14,7 +14,7 @@ export function PersonalTokensPanel({ username }: { username: string }): ReactNo
       kind="personalTokens"
       list={list}
       manage={{
-        form: (props) => <PersonalTokenForm username={username} {...props} />,
+        form: <PersonalTokenForm username={username} />,
         revoke: (tokenId) => callAction(revokePersonalTokenAction(tokenId)),
       }}
     />

@@ -3,6 +3,7 @@ import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
 import { pullCommand } from '@/core/images/snippets';
 import type { CachedImage, ProxyCache } from '@/core/proxy/cache';
+import { Badge } from '../ui/badge';
 import { CopyButton } from '../ui/copy-button';
 import { Digest } from '../ui/digest';
 import { EmptyState } from '../ui/empty-state';
@@ -26,7 +27,15 @@ export function CachedImages({ cache, search, prefix, retentionDays }: CachedIma
   const t = useTranslations();
   const { items, ...page } = cache.page;
   const columns: Column<CachedImage>[] = [
-    { header: t('images.image'), kind: 'title', cell: nameOf },
+    {
+      header: t('images.image'),
+      kind: 'title',
+      cell: (row) => (
+        <>
+          {nameOf(row)} {!row.tag && <Badge>{t('images.untagged')}</Badge>}
+        </>
+      ),
+    },
     { header: t('images.digest'), className: 'w-40', cell: ({ digest }) => <Digest value={digest} /> },
     { header: t('common.size'), className: 'w-32', cell: ({ size }) => <Size bytes={size} /> },
     { header: t('proxy.lastPulled'), className: 'w-40', cell: ({ usedAt }) => <Day value={usedAt} /> },

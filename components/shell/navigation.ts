@@ -7,6 +7,7 @@ import {
   House,
   KeyRound,
   Lock,
+  Package,
   Settings2,
   UserCog,
   Users,
@@ -18,6 +19,7 @@ import {
   deployTokensPath,
   homePath,
   membersPath,
+  packagesPath,
   proxyPath,
   registryPath,
   settingsPath,
@@ -53,6 +55,11 @@ export function placeSections({ namespace, allowed }: Place): NavSection[] {
           key: 'containerRegistry',
           href: registryPath(namespace),
           icon: Container,
+        },
+        allowed.includes('package:browse') && {
+          key: 'packageRegistry',
+          href: packagesPath(namespace),
+          icon: Package,
         },
         allowed.includes('proxy:read') && {
           key: 'dependencyProxy',

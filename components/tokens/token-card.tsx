@@ -2,7 +2,7 @@
 
 import { KeyRound, Plus } from 'lucide-react';
 import { useTranslations } from 'next-intl';
-import { useRef, useState, type ReactNode } from 'react';
+import { createContext, use, useRef, useState, type ReactNode } from 'react';
 import { toast } from 'sonner';
 import { ConfirmDialog } from '../forms/confirm-dialog';
 import { Button } from '../ui/button';
@@ -14,9 +14,18 @@ import { useReveal } from './reveal-provider';
 import { TokenListView } from './token-list';
 import type { TokenList } from './use-token-list';
 
-export interface TokenFormProps {
+interface TokenFormCallbacks {
   onCreated: (token: Revealed) => void;
   onCancel: () => void;
+}
+
+const TokenForm = createContext<TokenFormCallbacks | undefined>(undefined);
+
+/** How a card's form tells the card that it is done. */
+export function useTokenForm(): TokenFormCallbacks {
+  const callbacks = use(TokenForm);
+  if (!callbacks) throw new Error('A token form belongs in a TokenCard');
+  return callbacks;
 }
 
 interface TokenCardProps {
@@ -24,7 +33,7 @@ interface TokenCardProps {
   list: TokenList;
   /** Absent for a viewer who may only look. */
   manage?: {
-    form: (props: TokenFormProps) => ReactNode;
+    form: ReactNode;
     revoke: (tokenId: number) => Promise<void>;
     commands?: (token: Revealed, onCopied: () => void) => ReactNode;
   };
@@ -82,7 +91,9 @@ export function TokenCard({ kind, list, manage }: TokenCardProps): ReactNode {
         )}
       </CardHeader>
       {manage && adding && (
-        <CardBody className="bg-sunken not-last:border-b">{manage.form({ onCreated, onCancel })}</CardBody>
+        <CardBody className="bg-sunken not-last:border-b">
+          <TokenForm value={{ onCreated, onCancel }}>{manage.form}</TokenForm>
+        </CardBody>
       )}
       <TokenListView
         list={list}

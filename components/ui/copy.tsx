@@ -67,7 +67,10 @@ export function CopyField({ label, copyLabel, value, hint, onCopied, ref }: Copy
       <div className="flex items-start gap-2 rounded-lg border bg-sunken p-1 pl-3">
         <code
           ref={text}
-          className="min-w-0 grow py-1.5 font-mono text-[13px]/5 break-all whitespace-pre-wrap select-all"
+          className={clsx(
+            'min-w-0 grow py-1.5 font-mono text-[13px]/5 whitespace-pre-wrap select-all',
+            value.includes(' ') ? 'wrap-anywhere' : 'break-all',
+          )}
         >
           {value}
         </code>

@@ -1,7 +1,7 @@
 import type { ReactNode } from 'react';
 
 export function shortDigest(digest: string): string {
-  return digest.replace(/^sha256:/, '').slice(0, 12);
+  return digest.replace(/^sha\d+:/, '').slice(0, 12);
 }
 
 export function Digest({ value }: { value: string }): ReactNode {

@@ -13,7 +13,8 @@ import { Pagination, type PaginationProps } from './pagination';
 interface ListCardProps {
   title: string;
   page: PaginationProps['page'];
-  search: string;
+  /** Without it, the list has no filter. */
+  search?: string;
   empty?: ReactNode;
   children: ReactNode;
 }
@@ -31,29 +32,31 @@ export function ListCard({ title, page, search, empty, children }: ListCardProps
   return (
     <Card>
       <CardHeader title={title} count={t('count', { count: page.total })}>
-        <form
-          role="search"
-          className="relative w-full sm:w-64"
-          onSubmit={(event) => {
-            event.preventDefault();
-            show({ search: event.currentTarget.querySelector('input')?.value.trim() ?? '' });
-          }}
-        >
-          <Search className="pointer-events-none absolute top-2.5 left-2.5 size-4 text-muted" />
-          <Input
-            type="search"
-            name="search"
-            aria-label={t('filter')}
-            placeholder={t('filter')}
-            defaultValue={search}
-            maxLength={MAX_NAME_LENGTH}
-            onChange={(event) => search && !event.target.value && show({})}
-            className="pl-8.5"
-          />
-        </form>
+        {search !== undefined && (
+          <form
+            role="search"
+            className="relative w-full sm:w-64"
+            onSubmit={(event) => {
+              event.preventDefault();
+              show({ search: event.currentTarget.querySelector('input')?.value.trim() ?? '' });
+            }}
+          >
+            <Search className="pointer-events-none absolute top-2.5 left-2.5 size-4 text-muted" />
+            <Input
+              type="search"
+              name="search"
+              aria-label={t('filter')}
+              placeholder={t('filter')}
+              defaultValue={search}
+              maxLength={MAX_NAME_LENGTH}
+              onChange={(event) => search && !event.target.value && show({})}
+              className="pl-8.5"
+            />
+          </form>
+        )}
       </CardHeader>
       {page.total === 0 ? <EmptyState icon={SearchX} title={t('noMatches')} /> : children}
-      <Pagination page={page} onChange={(number) => show({ search, page: String(number) })} />
+      <Pagination page={page} onChange={(number) => show({ search: search ?? '', page: String(number) })} />
     </Card>
   );
 }

@@ -25,7 +25,7 @@ export function useInstantFormat(): (instant: Date, timeZone: string) => string 
 }
 
 /** A date, with the exact local time on hover. An expiry is shown in UTC, as it was entered. */
-export function Day({ value, utc }: { value: Date; utc?: boolean }): ReactNode {
+export function Day({ value, utc, withTime }: { value: Date; utc?: boolean; withTime?: boolean }): ReactNode {
   const format = useFormatter();
   const formatInstant = useInstantFormat();
   const local = useLocalTimeZone();
@@ -41,6 +41,7 @@ export function Day({ value, utc }: { value: Date; utc?: boolean }): ReactNode {
         year: 'numeric',
         month: 'short',
         day: 'numeric',
+        ...(withTime && { hour: '2-digit', minute: '2-digit', hourCycle: 'h23' }),
         timeZone: utc ? 'UTC' : local,
       })}
     </time>

@@ -8,12 +8,14 @@ export async function accessLevelOf(
   user: UserIdentity,
   namespace: Pick<Namespace, 'id' | 'ancestorIds'>,
   client: Transaction = db(),
+  alsoBelow = false,
 ): Promise<number> {
   if (user.isAdmin) return ROLES.owner;
+  const below = alsoBelow ? [{ ancestorIds: { has: namespace.id } }] : [];
   const { _max: highest } = await client.member.aggregate({
     where: {
       userId: user.id,
-      namespaceId: { in: [namespace.id, ...namespace.ancestorIds] },
+      namespace: { OR: [{ id: { in: [namespace.id, ...namespace.ancestorIds] } }, ...below] },
       ...notExpired(),
     },
     _max: { accessLevel: true },

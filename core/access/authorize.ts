@@ -1,11 +1,11 @@
-import type { Namespace, Transaction } from '@/platform/database/client';
+import { db, type Namespace, type Transaction } from '@/platform/database/client';
 import { CoreError } from '../errors';
 import { findNamespace } from '../namespaces/find';
 import type { NamespaceKind, NamespaceRef } from '../namespaces/ref';
 import { accessLevelOf } from './access-level';
 import { userOf, type Caller, type UserCaller, type UserIdentity } from './caller';
 import { decide, type Decision } from './decide';
-import type { InstanceAction, NamespaceAction } from './policy';
+import { POLICY, type InstanceAction, type NamespaceAction } from './policy';
 import { NO_ACCESS } from './roles';
 
 export interface Grant {
@@ -38,7 +38,8 @@ export async function authorizeFound(
   const user = userOf(caller);
   const identified = user !== undefined || caller.kind === 'deploy-token';
   const namespace = identified ? await find() : undefined;
-  const accessLevel = namespace && user ? await accessLevelOf(user, namespace) : NO_ACCESS;
+  const accessLevel =
+    namespace && user ? await accessLevelOf(user, namespace, db(), POLICY[action].fromBelow) : NO_ACCESS;
   enforce(decide(caller, action, { kind, found: namespace, accessLevel }));
   if (!namespace) throw new Error(`${action} was granted on nothing`);
   return { namespace, accessLevel };

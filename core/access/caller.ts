@@ -21,7 +21,11 @@ export type UserCaller =
 export type Caller =
   | { kind: 'anonymous' }
   | { kind: 'unrecognised' }
-  | { kind: 'deploy-token'; token: TokenIdentity; holder: { id: number; kind: 'group' | 'project' } | null }
+  | {
+      kind: 'deploy-token';
+      token: TokenIdentity;
+      holder: { id: number; kind: 'group' | 'project'; ancestorIds: readonly number[] } | null;
+    }
   | UserCaller;
 
 export const ANONYMOUS: Caller = { kind: 'anonymous' };

@@ -9,7 +9,7 @@ const user = { id: 1, username: 'u', name: 'u', isAdmin: false, blockedAt: null 
 const token = (fields) => ({ id: 1, scopes: DEPLOY_SCOPES, expiresAt: null, revokedAt: null, ...fields });
 const deploy = (holderId, fields = {}) => ({
   kind: 'deploy-token',
-  holder: holderId && { id: holderId, kind: holderId === 3 ? 'project' : 'group' },
+  holder: holderId && { id: holderId, ancestorIds: [], kind: holderId === 3 ? 'project' : 'group' },
   token: token(fields),
 });
 const project = (accessLevel = 0) => ({
@@ -44,11 +44,15 @@ describe('a deploy token', () => {
       (action) => reasonOf(deploy(3), action, resourceFor(action, project(50))) === 'granted',
     );
     expect(granted).toEqual([
+      'package:read-anywhere',
       'registry:authenticate',
       'registry:login',
       'repository:fetch',
       'image:pull',
       'image:push',
+      'package:read',
+      'package:publish',
+      'package:withdraw',
     ]);
   });
 });

@@ -8,7 +8,7 @@ export interface NamespaceResource {
   kind: 'group' | 'project';
   /** Absent when there is no such group or project. */
   found: { id: number; ancestorIds: readonly number[] } | undefined;
-  /** The calling user's highest role there. */
+  /** The calling user's highest role there, or also below for an action that allows it. */
   accessLevel: number;
 }
 
@@ -58,10 +58,12 @@ function scopeDenial(caller: Identified, action: Action): Denial | undefined {
   };
 }
 
-function reaches(caller: Identified, { found, accessLevel }: NamespaceResource): boolean {
+function reaches(caller: Identified, { found, accessLevel }: NamespaceResource, fromBelow = false): boolean {
   if (!found) return false;
   if (caller.kind !== 'deploy-token') return accessLevel > NO_ACCESS;
-  return caller.holder !== null && [found.id, ...found.ancestorIds].includes(caller.holder.id);
+  if (!caller.holder) return false;
+  const { id, ancestorIds } = caller.holder;
+  return [found.id, ...found.ancestorIds].includes(id) || (fromBelow && ancestorIds.includes(found.id));
 }
 
 function decideOnInstance(caller: Identified, action: Action): Decision {
@@ -78,7 +80,8 @@ function decideOnNamespace(caller: Identified, action: Action, resource: Namespa
   if (rule.groupTokensOnly && caller.kind === 'deploy-token' && caller.holder?.kind !== 'group') {
     return deny({ reason: 'group-token-required' });
   }
-  if (!role || !reaches(caller, resource)) return deny({ reason: 'not-found', kind: resource.kind });
+  if (!role || !reaches(caller, resource, rule.fromBelow))
+    return deny({ reason: 'not-found', kind: resource.kind });
   const denial = scopeDenial(caller, action);
   if (denial) return deny(denial);
   return caller.kind === 'deploy-token' || resource.accessLevel >= ROLES[role]

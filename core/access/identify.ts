@@ -26,7 +26,11 @@ type TokenKey = { secretHash: string } | { id: number };
 async function findDeployCaller(where: TokenKey, username?: string): Promise<Caller | undefined> {
   const token = await db().deployToken.findUnique({
     where,
-    select: { ...TOKEN_IDENTITY, username: true, holder: { select: { id: true, kind: true } } },
+    select: {
+      ...TOKEN_IDENTITY,
+      username: true,
+      holder: { select: { id: true, kind: true, ancestorIds: true } },
+    },
   });
   if (!token || (username !== undefined && !usernameMatches(username, usernameOf(token)))) return undefined;
   return { kind: 'deploy-token', token, holder: token.holder };
@@ -52,18 +56,26 @@ export async function identifyTokenById(
   );
 }
 
-/** The limit is consulted only after a secret has proved wrong, so it can never lock out a valid token. */
+/**
+ * The first of the credentials that is a token says who is calling. The limit is consulted only after all
+ * have proved wrong, so it can never lock out a valid token.
+ */
 export async function identifyToken(
-  credential: TokenCredential | undefined,
+  credentials: (TokenCredential | undefined)[],
   origin: Origin,
 ): Promise<Caller> {
-  const secret = credential?.secret.trim();
-  if (!secret) return ANONYMOUS;
-  const where = { secretHash: hashSecret(secret) };
-  const caller = await (isDeploySecret(secret)
-    ? findDeployCaller(where, credential?.username)
-    : findPersonalCaller(where));
-  if (caller) return caller;
+  const given = credentials.filter((credential): credential is TokenCredential =>
+    Boolean(credential?.secret.trim()),
+  );
+  if (given.length === 0) return ANONYMOUS;
+  for (const { secret: pasted, username } of given) {
+    const secret = pasted.trim();
+    const where = { secretHash: hashSecret(secret) };
+    const caller = await (isDeploySecret(secret)
+      ? findDeployCaller(where, username)
+      : findPersonalCaller(where));
+    if (caller) return caller;
+  }
   const limit = { name: 'token-failures', attempts: config().authFailureLimit, windowSeconds: 60 };
   const retryAfterSeconds = await countAttempt(limit, `${origin.service} ${origin.address}`);
   if (retryAfterSeconds) throw new CoreError({ type: 'throttled', retryAfterSeconds });

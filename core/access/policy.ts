@@ -24,6 +24,8 @@ export interface NamespaceRule extends CredentialRule {
   /** The lowest role that may. A kind that is left out has no such action. */
   project?: RoleName;
   group?: RoleName;
+  /** A group also lets in those who reach only something below it. The action must then show them just that. */
+  fromBelow?: true;
 }
 
 const READ = ['read_api', 'api'] as const;
@@ -31,7 +33,10 @@ const WRITE = ['api'] as const;
 
 const BOTH_REGISTRY_SCOPES = ['write_registry', 'read_registry'] as const;
 
+const READ_PACKAGES = ['read_package_registry', 'write_package_registry'] as const;
+
 const INSTANCE_POLICY = {
+  'package:read-anywhere': { personal: READ, deploy: READ_PACKAGES },
   'registry:authenticate': { personal: PERSONAL_SCOPES, deploy: DEPLOY_SCOPES },
   'registry:login': {
     personal: ['read_registry', 'write_registry', 'api'],
@@ -83,6 +88,17 @@ const NAMESPACE_POLICY = {
     groupTokensOnly: true,
     group: 'guest',
   },
+  'package:read': {
+    personal: READ,
+    deploy: READ_PACKAGES,
+    project: 'reporter',
+    group: 'reporter',
+    fromBelow: true,
+  },
+  'package:publish': { personal: WRITE, deploy: ['write_package_registry'], project: 'developer' },
+  'package:withdraw': { personal: WRITE, deploy: ['write_package_registry'], project: 'maintainer' },
+  'package:browse': { personal: READ, project: 'reporter', group: 'reporter' },
+  'package:delete': { personal: WRITE, project: 'maintainer', group: 'maintainer' },
   'proxy:read': { personal: READ, group: 'guest' },
   'proxy:manage': { personal: WRITE, group: 'owner' },
 } as const satisfies Record<string, NamespaceRule>;

@@ -7,6 +7,7 @@ export interface AuditEntry {
   event:
     | `deploy_token_${'created' | 'revoked' | 'deleted'}`
     | 'image_content_deleted'
+    | 'package_deleted'
     | `proxy_${'updated' | 'purged'}`
     | `personal_token_${'created' | 'revoked'}`
     | `${'group' | 'project' | 'member'}_${Change}`

@@ -15,6 +15,7 @@ async function removeUnreferencedBatch(): Promise<number> {
     touchedAt: { lt: new Date(Date.now() - BLOB_GRACE_MS) },
     imageBlobs: { none: {} },
     proxyBlobs: { none: {} },
+    packageFiles: { none: {} },
   };
   const candidates = await db().blob.findMany({ where: garbage, select: { digest: true }, take: BATCH });
   for (const { digest } of candidates) {

@@ -1,7 +1,9 @@
+import { createHash } from 'node:crypto';
 import {
   commitStaged,
   discardStaged,
   readBlob,
+  readStaged,
   type ByteRange,
   type Bytes,
   type StagedBlob,
@@ -22,6 +24,13 @@ export function readable({ digest, size }: { digest: string; size: bigint | numb
   return { digest, size: Number(size), read: (range) => readBlob(digest, range) };
 }
 
+/** The store goes by SHA-256, so the rare client that uses SHA-512 costs a second reading. */
+async function sha512Of({ id }: StagedBlob): Promise<string> {
+  const hash = createHash('sha512');
+  for await (const chunk of readStaged(id)) hash.update(chunk);
+  return `sha512:${hash.digest('hex')}`;
+}
+
 /**
  * Moves staged bytes into the store, if they are what they were said to be, and otherwise discards them.
  * The caller has an hour to refer to the blob before it counts as garbage.
@@ -29,8 +38,9 @@ export function readable({ digest, size }: { digest: string; size: bigint | numb
 export async function keepBlob(staged: StagedBlob, expectedDigest: string = staged.digest): Promise<void> {
   const { id, digest, size } = staged;
   try {
-    if (digest !== expectedDigest)
-      throw rejected('bad-digest', `The content has the digest ${digest}, not ${expectedDigest}.`);
+    const actual = expectedDigest.startsWith('sha512:') ? await sha512Of(staged) : digest;
+    if (actual !== expectedDigest)
+      throw rejected('bad-digest', `The content has the digest ${actual}, not ${expectedDigest}.`);
     // The row comes first: this waits for a collection that is removing the same blob, and holds off the next.
     const touchedAt = new Date();
     await db().blob.upsert({ where: { digest }, create: { digest, size, touchedAt }, update: { touchedAt } });

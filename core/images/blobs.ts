@@ -1,11 +1,11 @@
 import { db } from '@/platform/database/client';
 import { needsTouch, readable, type ReadableBlob } from '../blobs/keep';
 import { failureOf, missing } from '../errors';
-import { isDigest, requireDigest } from './names';
+import { requireDigest } from './names';
 import { ensureImageId, whereImage, type OpenImage } from './open';
 
 /** Only a blob that this very image was given: knowing a digest is not enough. */
-export async function getImageBlob(image: OpenImage<'image:pull'>, digest: string): Promise<ReadableBlob> {
+async function findBlob(image: OpenImage<'image:pull'>, digest: string): Promise<ReadableBlob> {
   const where = { image: whereImage(image), digest: requireDigest(digest) };
   const link = await db().imageBlob.findFirst({ where, include: { blob: true } });
   if (!link) throw missing('blob');
@@ -20,11 +20,16 @@ export async function getImageBlob(image: OpenImage<'image:pull'>, digest: strin
   return readable(link.blob);
 }
 
-export async function linkBlob(imageId: number, digest: string): Promise<void> {
+export async function getImageBlob(image: OpenImage<'image:pull'>, digest: string): Promise<ReadableBlob> {
+  return { ...(await findBlob(image, digest)), digest };
+}
+
+/** `digest` is the client's name for the blob, and `blobDigest` the store's. */
+export async function linkBlob(imageId: number, digest: string, blobDigest: string): Promise<void> {
   const touchedAt = new Date();
   await db().imageBlob.upsert({
     where: { imageId_digest: { imageId, digest } },
-    create: { imageId, digest, touchedAt },
+    create: { imageId, digest, blobDigest, touchedAt },
     update: { touchedAt },
   });
 }
@@ -35,13 +40,9 @@ export async function mountBlob(
   source: OpenImage<'image:pull'>,
   digest: string,
 ): Promise<boolean> {
-  if (!isDigest(digest)) return false;
-  try {
-    await getImageBlob(source, digest);
-  } catch (error) {
-    if (failureOf(error)) return false;
-    throw error;
-  }
-  await linkBlob(await ensureImageId(target), digest);
-  return true;
+  const blob = await findBlob(source, digest).catch((error: unknown) => {
+    if (!failureOf(error)) throw error;
+  });
+  if (blob) await linkBlob(await ensureImageId(target), digest, blob.digest);
+  return blob !== undefined;
 }

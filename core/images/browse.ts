@@ -33,7 +33,7 @@ async function sizesOf(imageIds: number[]): Promise<Map<number, number>> {
   const rows = await db().$queryRaw<{ id: number; size: number }[]>`
     SELECT image_id AS id, sum(size)::float8 AS size
     FROM (SELECT DISTINCT image_id, unnest(blob_digests) AS digest FROM image_manifests WHERE image_id = ANY(${imageIds})) named
-    JOIN blobs USING (digest) GROUP BY image_id`;
+    JOIN image_blobs USING (image_id, digest) JOIN blobs ON blobs.digest = blob_digest GROUP BY image_id`;
   return new Map(rows.map(({ id, size }) => [id, size]));
 }
 

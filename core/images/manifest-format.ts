@@ -43,7 +43,7 @@ const word = z.string().regex(/^[ -~]{0,255}$/, 'must be at most 255 plain chara
 
 const descriptorSchema = z.object({
   mediaType: word.optional(),
-  digest: z.string().refine(isDigest, 'must be a sha256 digest'),
+  digest: z.string().refine(isDigest, 'must be a sha256 or sha512 digest'),
   size: z.int().min(0),
   urls: z.array(z.string()).nullish(),
   platform: z.object({ os: word, architecture: word, variant: word }).partial().nullish(),

@@ -19,13 +19,20 @@ export function isTag(text: string): boolean {
   return /^\w[\w.-]{0,127}$/.test(text);
 }
 
-export function isDigest(text: string): boolean {
+export function isSha256(text: string): boolean {
   return /^sha256:[0-9a-f]{64}$/.test(text);
+}
+
+export function isDigest(text: string): boolean {
+  return isSha256(text) || /^sha512:[0-9a-f]{128}$/.test(text);
 }
 
 export function requireDigest(text: string | undefined): string {
   if (text !== undefined && isDigest(text)) return text;
-  throw rejected('bad-digest', 'A digest must be "sha256:" and 64 lower-case hexadecimal digits.');
+  throw rejected(
+    'bad-digest',
+    'A digest must be "sha256:" and 64 lower-case hexadecimal digits, or "sha512:" and 128.',
+  );
 }
 
 /** What clients call the registry. */

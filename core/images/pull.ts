@@ -1,6 +1,6 @@
 import { db } from '@/platform/database/client';
 import { missing } from '../errors';
-import type { StoredManifest } from './manifest-format';
+import { MANIFEST_LIMIT, type StoredManifest } from './manifest-format';
 import { isDigest, isTag, requireDigest } from './names';
 import { whereImage, type OpenImage } from './open';
 
@@ -48,25 +48,39 @@ export async function listTags(image: Pulling, { after, limit }: Cursor): Promis
   return tags.map(({ name }) => name);
 }
 
-/** The manifests that name `subject` as theirs, whether or not the subject itself is here. */
+/**
+ * The manifests that name `subject` as theirs, whether or not the subject itself is here. A page ends
+ * early where their annotations could make it larger than a manifest may be.
+ */
 export async function listReferrers(
   image: Pulling,
   subject: string,
   artifactType: string | undefined,
   { after, limit }: Cursor,
-): Promise<Referrer[]> {
-  const manifests = await db().imageManifest.findMany({
-    where: {
-      image: whereImage(image),
-      subjectDigest: requireDigest(subject),
-      artifactType,
-      digest: { gt: after },
-    },
-    orderBy: { digest: 'asc' },
-    select: { mediaType: true, digest: true, length: true, artifactType: true, annotations: true },
-    take: limit,
+): Promise<{ items: Referrer[]; more: boolean }> {
+  const where = {
+    image: whereImage(image),
+    subjectDigest: requireDigest(subject),
+    artifactType,
+    digest: { gt: after },
+  };
+  const orderBy = { digest: 'asc' } as const;
+  const lengths = await db().imageManifest.findMany({
+    where,
+    orderBy,
+    select: { digest: true, length: true },
+    take: limit + 1,
   });
-  return manifests.map((manifest) => ({
+  let total = 0;
+  const fitting = lengths
+    .slice(0, limit)
+    .filter(({ length }) => (total += length) <= MANIFEST_LIMIT.maxBytes);
+  const manifests = await db().imageManifest.findMany({
+    where: { ...where, digest: { in: fitting.map(({ digest }) => digest) } },
+    orderBy,
+    select: { mediaType: true, digest: true, length: true, artifactType: true, annotations: true },
+  });
+  const items = manifests.map((manifest) => ({
     mediaType: manifest.mediaType,
     digest: manifest.digest,
     size: manifest.length,
@@ -75,4 +89,5 @@ export async function listReferrers(
       ? (JSON.parse(manifest.annotations) as Record<string, string>)
       : undefined,
   }));
+  return { items, more: lengths.length > fitting.length };
 }

@@ -37,9 +37,9 @@ async function claimReferences(
   const links = await transaction.imageBlob.updateManyAndReturn({
     where: { imageId, digest: { in: digestsOf(facts.blobs) } },
     data: { touchedAt: new Date() },
-    select: { blob: true },
+    select: { digest: true, blob: true },
   });
-  const blobs = links.map(({ blob }) => blob);
+  const blobs = links.map(({ digest, blob }) => ({ digest, size: blob.size }));
   requireAll('blob', facts.blobs, blobs);
   const children = await transaction.imageManifest.findMany({
     where: { imageId, digest: { in: digestsOf(facts.children) } },
@@ -71,7 +71,7 @@ export async function pushManifest(
     );
   }
   const content = new Uint8Array(await readLimited(body, MANIFEST_LIMIT));
-  const digest = digestOf(content);
+  const digest = digestOf(content, reference.startsWith('sha512:') ? 'sha512' : 'sha256');
   if (tag === undefined && requireDigest(reference) !== digest) {
     throw rejected('bad-digest', `The manifest has the digest ${digest}, not ${reference}.`);
   }

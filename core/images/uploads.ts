@@ -125,7 +125,7 @@ export async function finishUpload(
         ? { id: only, digest: upload.digest, size: Number(upload.size) }
         : await stageBlob(joined(upload.chunkIds));
     await keepBlob(whole, digest);
-    await linkBlob(upload.imageId, digest);
+    await linkBlob(upload.imageId, digest, whole.digest);
   });
   return digest;
 }
@@ -136,7 +136,8 @@ export async function cancelUpload(image: Pushing, id: string): Promise<void> {
 
 export async function uploadWhole(image: Pushing, claimedDigest: string, body: Body): Promise<string> {
   const digest = requireDigest(claimedDigest);
-  await keepBlob(await stage(body), digest);
-  await linkBlob(await ensureImageId(image), digest);
+  const staged = await stage(body);
+  await keepBlob(staged, digest);
+  await linkBlob(await ensureImageId(image), digest, staged.digest);
   return digest;
 }

@@ -33,3 +33,7 @@ export function registryPath(project: Located): string {
 export function proxyPath(group: Located): string {
   return `${homePath(group)}/-/dependency_proxy`;
 }
+
+export function packagesPath(namespace: Located): string {
+  return `${homePath(namespace)}/-/packages`;
+}

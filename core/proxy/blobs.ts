@@ -4,8 +4,8 @@ import { config } from '@/platform/config/config';
 import { db } from '@/platform/database/client';
 import { singleFlight } from '@/platform/single-flight';
 import { keepBlob, needsTouch, readable, type ReadableBlob } from '../blobs/keep';
-import { failureOf } from '../errors';
-import { requireDigest } from '../images/names';
+import { failureOf, rejected } from '../errors';
+import { isSha256 } from '../images/names';
 import { limited } from '../input/size-limit';
 import type { ProxiedImage } from './open';
 import { askUpstream } from './upstream';
@@ -56,20 +56,37 @@ async function download(proxied: ProxiedImage, digest: string): Promise<Fetched>
   arriving.kept.catch(answer.discard);
   const size = answer.length || (await arriving.kept).size;
   return {
-    blob: { digest, size, read: (range) => (range ? readWhenKept(arriving, range) : arriving.follow()) },
+    blob: {
+      digest,
+      size,
+      read: (range) =>
+        range && (range.start > 0 || range.end !== size - 1)
+          ? readWhenKept(arriving, range)
+          : arriving.follow(),
+    },
     kept: arriving.kept,
   };
 }
 
 /** On a miss, everybody who asks meanwhile reads the one download, which goes on even if they all leave. */
 export async function getProxiedBlob(proxied: ProxiedImage, digest: string): Promise<ReadableBlob> {
-  const { blob } = await once(
-    `${proxied.groupId} ${requireDigest(digest)}`,
-    async () => {
-      const cached = await findCached(proxied.groupId, digest);
-      return cached ? { blob: cached } : download(proxied, digest);
-    },
-    async ({ kept }) => kept,
-  );
+  if (!isSha256(digest)) throw rejected('bad-digest', 'The dependency proxy takes only SHA-256 digests.');
+  const key = `${proxied.groupId} ${digest}`;
+  let isOwn = false;
+  const fetchAs = (flight: string): Promise<Fetched> =>
+    once(
+      flight,
+      async () => {
+        isOwn = true;
+        const cached = await findCached(proxied.groupId, digest);
+        return cached ? { blob: cached } : download(proxied, digest);
+      },
+      async ({ kept }) => kept,
+    );
+  const { blob } = await fetchAs(key).catch((error: unknown) => {
+    // The download that was joined may have asked for the blob under an image that does not have it.
+    if (isOwn) throw error;
+    return fetchAs(`${key} ${proxied.image}`);
+  });
   return blob;
 }

@@ -1,3 +1,4 @@
+import { config } from '@/platform/config/config';
 import { encrypt } from '@/platform/crypto/encryption';
 import { deriveKey } from '@/platform/crypto/instance-key';
 import { db, type ProxySettings } from '@/platform/database/client';
@@ -19,15 +20,11 @@ export interface ProxySettingsView {
 /** Checks no access. */
 export async function loadProxySettings(groupId: number): Promise<ProxySettings> {
   const stored = await db().proxySettings.findUnique({ where: { groupId } });
-  return (
-    stored ?? {
-      groupId,
-      enabled: true,
-      retentionDays: DEFAULT_RETENTION_DAYS,
-      upstreamUsername: null,
-      encryptedPassword: null,
-    }
-  );
+  const upstream = config().proxyUpstream;
+  if (stored?.upstream === upstream) return stored;
+  // Credentials that were entered for another registry do not count.
+  const { enabled = true, retentionDays = DEFAULT_RETENTION_DAYS } = stored ?? {};
+  return { groupId, enabled, retentionDays, upstream, upstreamUsername: null, encryptedPassword: null };
 }
 
 export async function getProxySettings(caller: Caller, group: NamespaceRef): Promise<ProxySettingsView> {
@@ -59,7 +56,7 @@ export async function updateProxySettings(
   const encryptedPassword = passwordToStore(await loadProxySettings(groupId), username, password);
   const details = { enabled, retentionDays, upstreamUsername: username || null };
   await db().$transaction(async (transaction) => {
-    const fields = { ...details, encryptedPassword };
+    const fields = { ...details, encryptedPassword, upstream: config().proxyUpstream };
     await transaction.proxySettings.upsert({
       where: { groupId },
       create: { groupId, ...fields },

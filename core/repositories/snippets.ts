@@ -1,9 +1,17 @@
 import { join } from 'shlex';
 
+export interface Credentials {
+  username: string;
+  secret: string;
+}
+
+export function withCredentials(url: string, { username, secret }: Credentials): string {
+  return url.replace('://', () => `://${encodeURIComponent(username)}:${encodeURIComponent(secret)}@`);
+}
+
 /** A command that clones with the credentials in the URL, safe to paste into a POSIX shell. */
-export function cloneCommand(url: string, credentials: { username: string; secret: string }): string {
-  const userInfo = `${encodeURIComponent(credentials.username)}:${encodeURIComponent(credentials.secret)}@`;
-  return join(['git', 'clone', url.replace('://', () => `://${userInfo}`)]);
+export function cloneCommand(url: string, credentials: Credentials): string {
+  return join(['git', 'clone', withCredentials(url, credentials)]);
 }
 
 export function pushExistingCommands(url: string): string {

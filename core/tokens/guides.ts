@@ -1,7 +1,8 @@
 import { imageAddress, proxyPrefix } from '../images/names';
 import { loginCommand, pullCommand, pushCommands } from '../images/snippets';
-import type { Located } from '../namespaces/urls';
-import { cloneUrl } from '../namespaces/urls';
+import { cloneUrl, type Located } from '../namespaces/urls';
+import { endpointUrl, SNIPPETS } from '../packages/snippets';
+import { PACKAGE_TYPES, type PackageType } from '../packages/types';
 import { cloneCommand } from '../repositories/snippets';
 
 export interface GuideContext {
@@ -13,8 +14,11 @@ export interface GuideContext {
 }
 
 export interface Guide {
-  id: 'git' | 'docker';
-  steps: { id: 'clone' | 'login' | 'pull' | 'push' | 'proxy'; text: string }[];
+  id: 'git' | 'docker' | PackageType;
+  steps: {
+    id: 'clone' | 'login' | 'pull' | 'push' | 'proxy' | 'setUp' | 'settingsXml' | 'install' | 'publish';
+    text: string;
+  }[];
 }
 
 function present<Item>(items: (Item | false)[]): Item[] {
@@ -42,6 +46,29 @@ function dockerGuide({ instanceUrl, token, holder, project }: GuideContext): Gui
   );
 }
 
+/** A group's token installs from the group's endpoint, unless it publishes, which only a project's takes. */
+function packageGuide(
+  type: PackageType,
+  { instanceUrl, token, holder, project }: GuideContext,
+): Guide | false {
+  const publishes = token.scopes.includes('write_package_registry');
+  if (!publishes && !token.scopes.includes('read_package_registry')) return false;
+  const { inGroups, setUp, setUpStep, publish } = SNIPPETS[type];
+  const url = endpointUrl(
+    instanceUrl,
+    inGroups && !publishes ? holder : { kind: 'project', id: project.id },
+    type,
+  );
+  const setup = { ...token, url, scope: holder.fullPath.replace(/\/.*/, '').toLowerCase() };
+  return {
+    id: type,
+    steps: present([
+      { id: setUpStep, text: setUp(setup) },
+      publishes && { id: 'publish', text: publish(setup) },
+    ]),
+  };
+}
+
 /** Ready-made commands for each client that a new token's scopes allow. */
 export function guidesFor(context: GuideContext): Guide[] {
   const { instanceUrl, token, project } = context;
@@ -51,5 +78,6 @@ export function guidesFor(context: GuideContext): Guide[] {
       steps: [{ id: 'clone', text: cloneCommand(cloneUrl(instanceUrl, project.fullPath), token) }],
     },
     dockerGuide(context),
+    ...PACKAGE_TYPES.map((type) => packageGuide(type, context)),
   ]);
 }

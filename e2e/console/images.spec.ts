@@ -60,6 +60,7 @@ test('images are listed, their pull command copied, and tags, versions and image
   await confirm();
   await expect(rows.first()).not.toContainText('latest');
   await button(page, 'Delete 1.0').click();
+  await page.getByLabel('What to delete').selectOption(top.digest);
   await confirm();
   await expect(rows).toHaveText([/No tag/]);
   expect((await registry.get(`manifests/${top.children[0].digest}`)).status).toBe(404);

@@ -109,10 +109,39 @@ it.each([
   ]);
 });
 
-it('stops revalidating for as long as a 429 asks', async () => {
+it('falls back to the image that was last pulled when a moved tag was only looked at', async () => {
+  const old = upstream.publish(name, 'v1', index());
+  await pull(proxy, old);
+  const moved = upstream.publish(name, 'v1', index());
+  expect((await proxy.send('HEAD', 'manifests/v1')).headers['docker-content-digest']).toBe(moved.digest);
+  for (const expected of [old, moved]) {
+    upstream.faults.set(name, (_, response) => response.writeHead(503).end());
+    await pull(proxy, expected);
+    upstream.faults.delete(name);
+    await pull(proxy, moved);
+  }
+});
+
+it('does not answer the challenge of a server that it was redirected to', async () => {
+  const { layer } = upstream.publish(name, 'v1', image());
+  await configure({ username: 'robot', password: 'password' });
+  const challenge = { 'www-authenticate': 'Basic realm="elsewhere"' };
+  upstream.faults.set(
+    name,
+    ({ service }, response) => service === 'cdn' && response.writeHead(401, challenge).end(),
+  );
+  await proxy.get('manifests/v1');
+  expect(await proxy.get(`blobs/${layer.digest}`)).toMatchObject({
+    status: 502,
+    message: expect.stringContaining('asks for credentials'),
+  });
+});
+
+it.each(['HEAD', 'GET'])('stops revalidating for as long as a 429 to %s asks', async (refused) => {
   const top = upstream.publish(name, 'v1', image());
   await pull(proxy, top);
-  upstream.faults.set(name, (_, response) => response.writeHead(429).end());
+  upstream.publish(name, 'v1', image());
+  upstream.faults.set(name, ({ method }, response) => method === refused && response.writeHead(429).end());
   await pull(proxy, top);
   const asked = seen('registry').length;
   await pull(proxy, top);

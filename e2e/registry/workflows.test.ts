@@ -1,3 +1,4 @@
+import { createHash } from 'node:crypto';
 import { Readable } from 'node:stream';
 import { beforeEach, describe, expect, it } from 'vitest';
 import { admin } from '../support/api';
@@ -149,6 +150,34 @@ describe('push', () => {
     expect((await registry.get(`blobs/${digest}`)).bytes).toEqual(bytes);
   });
 
+  it('takes blobs and manifests that are named by SHA-512', async () => {
+    const as512 = ({ bytes, descriptor, ...rest }) => {
+      const digest = `sha512:${createHash('sha512').update(bytes).digest('hex')}`;
+      return { ...rest, bytes, digest, descriptor: { ...descriptor, digest } };
+    };
+    const config = as512(blob());
+    const made = as512(manifest({ config: config.descriptor, layers: [] }));
+    expect((await registry.putBlob({ ...config, bytes: blob().bytes })).code).toBe('DIGEST_INVALID');
+    expect(
+      (await registry.send('PUT', `${await registry.startUpload()}?digest=${config.digest}`, config.bytes))
+        .status,
+    ).toBe(201);
+    expect((await registry.putManifest(made)).status).toBe(201);
+    for (const [kind, { digest, bytes }] of [
+      ['blobs', config],
+      ['manifests', made],
+    ]) {
+      expect(await registry.get(`${kind}/${digest}`)).toMatchObject({
+        bytes,
+        headers: { 'docker-content-digest': digest },
+      });
+    }
+    expect(
+      (await registry.send('POST', `/v2/${name}/other/blobs/uploads/?mount=${config.digest}&from=${name}`))
+        .status,
+    ).toBe(201);
+  });
+
   it('forgets a cancelled upload, and keeps an upload to its own image', async () => {
     const location = await registry.startUpload();
     expect((await registry.get(location.replace(name, `${name}/other`))).status).toBe(404);
@@ -245,6 +274,19 @@ describe('discovery', () => {
     ]);
     expect((await registry.get('tags/list?n=0')).json.tags).toEqual([]);
     expect((await registry.get('tags/list?n=many')).status).toBe(400);
+  });
+
+  it('pages referrers that would not fit in one manifest', async () => {
+    const subject = image().descriptor;
+    for (const letter of 'ab')
+      await registry.push(image({ subject, annotations: { large: letter.repeat(3e6) } }));
+    const first = await registry.get(`referrers/${subject.digest}`);
+    const second = await registry.get(/^<(.+)>/.exec(first.headers.link)[1]);
+    expect([first.json.manifests.length, second.json.manifests.length, second.headers.link]).toEqual([
+      1,
+      1,
+      undefined,
+    ]);
   });
 
   it('lists referrers, filtered by type, even before their subject is pushed', async () => {

@@ -4,6 +4,7 @@ import { deployTokenRoutes } from './routes/deploy-tokens';
 import { memberRoutes } from './routes/members';
 import { metadataRoutes } from './routes/metadata';
 import { groupAndProjectRoutes } from './routes/namespaces';
+import { packageListRoutes } from './routes/packages';
 import { personalTokenRoutes } from './routes/personal-tokens';
 import { proxyCacheRoutes } from './routes/proxy';
 import { userRoutes } from './routes/users';
@@ -15,6 +16,7 @@ export const API_ROUTES: readonly ApiRoute[] = [
   ...memberRoutes,
   ...userRoutes,
   ...personalTokenRoutes,
+  ...packageListRoutes,
   ...proxyCacheRoutes,
   ...metadataRoutes,
 ];

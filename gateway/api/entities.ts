@@ -1,5 +1,6 @@
 import { cloneUrl, homePath } from '@/core/namespaces/urls';
 import type { NamespaceView, NamespaceWithParent } from '@/core/namespaces/view';
+import type { FileView } from '@/core/packages/view';
 import type { UserView } from '@/core/users/view';
 import { config } from '@/platform/config/config';
 
@@ -55,5 +56,20 @@ export function presentNamespace(namespace: NamespaceWithParent): object {
       full_path: parent.fullPath,
       parent_id: parent.parentId,
     },
+  };
+}
+
+export function presentPackageFile(file: FileView): object {
+  return {
+    id: file.id,
+    package_id: file.packageId,
+    created_at: file.createdAt,
+    // GitLab writes a file in a subfolder so.
+    file_name: file.name.replaceAll('/', '%2F'),
+    size: file.size,
+    file_md5: file.md5,
+    file_sha1: file.sha1,
+    file_sha256: file.sha256,
+    publisher: file.publisher,
   };
 }

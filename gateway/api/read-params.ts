@@ -1,4 +1,5 @@
 import { MEGABYTE, readLimited } from '@/core/input/size-limit';
+import { decodeText } from '@/core/input/text';
 import { BadRequest } from '../refusal';
 
 const MAX_FORM_FIELDS = 1000;
@@ -17,17 +18,6 @@ export function paramsFromFields(fields: Iterable<[string, unknown]>): RawParams
     params.set(name, name === field && earlier.length === 0 ? value : [...earlier, value]);
   }
   return Object.fromEntries(params);
-}
-
-/** A byte-order mark wins over a declared charset. Windows tools save JSON as UTF-16 with one. */
-function decode(bytes: Buffer, contentType: string): string {
-  const marked = { fffe: 'utf-16le', feff: 'utf-16be', efbb: 'utf-8' }[bytes.toString('hex', 0, 2)];
-  const encoding = marked ?? /charset="?([\w-]+)/.exec(contentType)?.[1] ?? 'utf-8';
-  try {
-    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
-  } catch {
-    throw new BadRequest(`The request body is not valid ${encoding}. Send it as UTF-8.`);
-  }
 }
 
 function parseJson(text: string): RawParams {
@@ -65,7 +55,7 @@ export async function readBodyParams(request: Request): Promise<RawParams> {
   const declared = request.headers.get('content-type') ?? '';
   const contentType = declared.toLowerCase();
   if (contentType.startsWith('multipart/form-data')) return parseMultipart(bytes, declared);
-  const text = decode(bytes, contentType).trim();
+  const text = decodeText(bytes, 'The request body', /charset="?([\w-]+)/.exec(contentType)?.[1]).trim();
   // `curl --data` labels JSON as a form unless it is told otherwise.
   if (contentType.includes('json') || text.startsWith('{')) return parseJson(text);
   if (!contentType || contentType.startsWith('application/x-www-form-urlencoded')) {

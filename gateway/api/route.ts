@@ -3,7 +3,7 @@ import { authorize, authorizeOnInstance } from '@/core/access/authorize';
 import type { Caller } from '@/core/access/caller';
 import type { TokenCredential } from '@/core/access/identify';
 import type { InstanceAction, NamespaceAction } from '@/core/access/policy';
-import { refTo, type NamespaceKind, type NamespaceRef } from '@/core/namespaces/ref';
+import { refFromId, refTo, type NamespaceKind } from '@/core/namespaces/ref';
 import type { GatewayContext } from '../context';
 import { bearerCredential, headerSecret, identify } from '../credentials';
 import { errorResponse, type ValidationStyle } from './errors';
@@ -35,6 +35,11 @@ interface Definition<Action, Schema extends z.ZodType, Extra = unknown> {
   params: Schema;
   validationStyle?: ValidationStyle;
   handle: (call: Call<z.output<Schema>> & Extra) => Promise<Response> | Response;
+}
+
+interface InNamespace {
+  ref: { kind: NamespaceKind; id: number };
+  context: GatewayContext;
 }
 
 export const noParams = z.object({});
@@ -117,23 +122,28 @@ function movedResponse(request: Request, kind: NamespaceKind, id: number): Respo
 
 /** The route below `/projects/:id` and `/groups/:id`, or below one of them. */
 export function namespaceRoutes<Schema extends z.ZodType>(
-  definition: Definition<NamespaceAction, Schema, { ref: NamespaceRef }>,
+  definition: Definition<NamespaceAction, Schema, InNamespace>,
   kinds: NamespaceKind[] = ['project', 'group'],
 ): ApiRoute[] {
   return kinds.map((kind) =>
     toRoute(
       { ...definition, path: `/${kind}s/:id${definition.path}` },
       async (context, { caller, rawParams }) => {
-        const id = context.req.param('id') ?? '';
-        const named: NamespaceRef = /^\d+$/.test(id) ? { kind, id: Number(id) } : { kind, path: id };
+        const named = refFromId(kind, context.req.param('id') ?? '');
         const { namespace } = await authorize(caller, definition.action, named);
         const request = context.req.raw;
         if ('path' in named && named.path.toLowerCase() !== namespace.pathKey) {
           return movedResponse(request, kind, namespace.id);
         }
         const params = parseParams(definition.params, rawParams());
-        return definition.handle({ caller, params, request, ref: refTo(namespace) });
+        return definition.handle({ caller, params, request, context, ref: refTo(namespace) });
       },
     ),
   );
+}
+
+export function projectRoutes<Schema extends z.ZodType>(
+  definition: Definition<NamespaceAction, Schema, InNamespace>,
+): ApiRoute[] {
+  return namespaceRoutes(definition, ['project']);
 }

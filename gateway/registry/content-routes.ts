@@ -7,9 +7,10 @@ import { bodyOf } from '../request-body';
 import { imageRoute } from './image-route';
 import {
   blobResponse,
+  cursorOf,
   emptyResponse,
   manifestResponse,
-  readPage,
+  nextPageHeader,
   tagsResponse,
   textParam,
 } from './responses';
@@ -30,11 +31,9 @@ export const contentRoutes: RegistryRoute[] = [
 
   imageRoute('GET', 'referrers', 'image:pull', async (image, call) => {
     const artifactType = textParam(call, 'artifactType') || undefined;
-    const { items: manifests, headers } = await readPage(call, {
-      most: MAX_REFERRERS,
-      list: (cursor) => listReferrers(image, call.reference, artifactType, cursor),
-      keyOf: ({ digest }) => digest,
-    });
+    const cursor = cursorOf(call, MAX_REFERRERS);
+    const { items: manifests, more } = await listReferrers(image, call.reference, artifactType, cursor);
+    const headers = nextPageHeader(call, cursor, more ? manifests.at(-1)?.digest : undefined);
     return Response.json(
       { schemaVersion: 2, mediaType: OCI_INDEX, manifests },
       {

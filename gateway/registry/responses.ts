@@ -38,32 +38,35 @@ export function textParam({ context }: RegistryCall, name: string): string | und
   return value;
 }
 
-/** Reads the page that `n` and `last` ask for, and links to the next if there is one. */
-export async function readPage<Item>(
-  call: RegistryCall,
-  {
-    most,
-    list,
-    keyOf,
-  }: { most: number; list: (cursor: Cursor) => Promise<Item[]>; keyOf: (item: Item) => string },
-): Promise<{ items: Item[]; headers: Record<string, string> }> {
+/** The page that `n` and `last` ask for. */
+export function cursorOf(call: RegistryCall, most: number): Cursor {
   const wanted = textParam(call, 'n') || String(most);
   if (!/^\d+$/.test(wanted)) throw new BadRequest('The parameter n must be a whole number.');
-  const limit = Math.min(Number(wanted), most);
-  const found = await list({ after: textParam(call, 'last') ?? '', limit: limit + 1 });
-  const items = found.slice(0, limit);
-  const last = items.at(-1);
-  if (last === undefined || found.length === items.length) return { items, headers: {} };
-  const next = new URL(call.context.req.url);
+  return { after: textParam(call, 'last') ?? '', limit: Math.min(Number(wanted), most) };
+}
+
+/** No header if there is no `last` to go on from. */
+export function nextPageHeader(
+  { context }: RegistryCall,
+  { limit }: Cursor,
+  last: string | undefined,
+): Record<string, string> {
+  if (last === undefined) return {};
+  const next = new URL(context.req.url);
   next.searchParams.set('n', String(limit));
-  next.searchParams.set('last', keyOf(last));
-  return { items, headers: { Link: `<${next.pathname}${next.search}>; rel="next"` } };
+  next.searchParams.set('last', last);
+  return { Link: `<${next.pathname}${next.search}>; rel="next"` };
 }
 
 export async function tagsResponse(
   call: RegistryCall,
   list: (cursor: Cursor) => Promise<string[]>,
 ): Promise<Response> {
-  const { items: tags, headers } = await readPage(call, { most: MAX_TAGS, list, keyOf: (tag) => tag });
-  return Response.json({ name: call.name, tags }, { headers });
+  const cursor = cursorOf(call, MAX_TAGS);
+  const found = await list({ ...cursor, limit: cursor.limit + 1 });
+  const tags = found.slice(0, cursor.limit);
+  return Response.json(
+    { name: call.name, tags },
+    { headers: nextPageHeader(call, cursor, found.length > tags.length ? tags.at(-1) : undefined) },
+  );
 }

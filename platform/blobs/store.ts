@@ -22,8 +22,8 @@ export interface StagedBlob {
   size: number;
 }
 
-export function digestOf(content: Uint8Array): string {
-  return `sha256:${createHash('sha256').update(content).digest('hex')}`;
+export function digestOf(content: Uint8Array, algorithm = 'sha256'): string {
+  return `${algorithm}:${createHash(algorithm).update(content).digest('hex')}`;
 }
 
 function stagingFolder(): string {

@@ -10,6 +10,8 @@ export type {
   ImageUpload,
   Member,
   Namespace,
+  Package,
+  PackageFile,
   PersonalToken,
   Prisma,
   ProxySettings,
@@ -70,4 +72,8 @@ export async function isDatabaseReachable(): Promise<boolean> {
 
 export function isUniqueViolation(error: unknown): boolean {
   return errorCode(error) === 'P2002';
+}
+
+export function isForeignKeyViolation(error: unknown): boolean {
+  return errorCode(error) === 'P2003';
 }

@@ -14,11 +14,12 @@ CREATE UNIQUE INDEX "images_project_id_suffix_key" ON "images" ("project_id", "s
 
 CREATE TABLE "image_blobs" (
     "image_id" INTEGER NOT NULL REFERENCES "images" ("id") ON DELETE CASCADE ON UPDATE CASCADE,
-    "digest" TEXT NOT NULL REFERENCES "blobs" ("digest") ON DELETE RESTRICT ON UPDATE CASCADE,
+    "digest" TEXT NOT NULL,
+    "blob_digest" TEXT NOT NULL REFERENCES "blobs" ("digest") ON DELETE RESTRICT ON UPDATE CASCADE,
     "touched_at" TIMESTAMP(3) NOT NULL,
     PRIMARY KEY ("image_id", "digest")
 );
-CREATE INDEX "image_blobs_digest_idx" ON "image_blobs" ("digest");
+CREATE INDEX "image_blobs_blob_digest_idx" ON "image_blobs" ("blob_digest");
 
 CREATE TABLE "image_manifests" (
     "image_id" INTEGER NOT NULL REFERENCES "images" ("id") ON DELETE CASCADE ON UPDATE CASCADE,
@@ -65,6 +66,7 @@ CREATE TABLE "proxy_settings" (
     "group_id" INTEGER PRIMARY KEY REFERENCES "namespaces" ("id") ON DELETE CASCADE ON UPDATE CASCADE,
     "enabled" BOOLEAN NOT NULL,
     "retention_days" INTEGER NOT NULL,
+    "upstream" TEXT NOT NULL,
     "upstream_username" TEXT,
     "encrypted_password" TEXT
 );
@@ -88,6 +90,7 @@ CREATE TABLE "proxy_tags" (
     "image" TEXT NOT NULL,
     "name" TEXT COLLATE "C" NOT NULL,
     "digest" TEXT NOT NULL,
+    "fallback_digest" TEXT,
     PRIMARY KEY ("group_id", "image", "name"),
     FOREIGN KEY ("group_id", "digest") REFERENCES "proxy_manifests" ("group_id", "digest")
         ON DELETE CASCADE ON UPDATE CASCADE

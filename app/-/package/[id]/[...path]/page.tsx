@@ -1,0 +1,66 @@
+import { notFound } from 'next/navigation';
+import { getTranslations } from 'next-intl/server';
+import type { ReactNode } from 'react';
+import { listParams, openPlace, orNotFound, titledInPlace, type ItemPageProps } from '@/app/server/pages';
+import { DeletePackage } from '@/components/packages/delete-package';
+import { PackageFiles, PackageVersions } from '@/components/packages/package-details';
+import { Shell } from '@/components/shell/shell';
+import { code } from '@/components/ui/code';
+import { CopyField } from '@/components/ui/copy';
+import { Notice } from '@/components/ui/notice';
+import { PageHeader } from '@/components/ui/page-header';
+import { refTo } from '@/core/namespaces/ref';
+import { packagesPath } from '@/core/namespaces/urls';
+import { getPackage, listPackageFiles, listPackages } from '@/core/packages/browse';
+import { endpointUrl, SNIPPETS } from '@/core/packages/snippets';
+import { config } from '@/platform/config/config';
+
+export const generateMetadata = titledInPlace('packageRegistry');
+
+export default async function PackagePage(props: ItemPageProps): Promise<ReactNode> {
+  const { caller, place } = await openPlace(props);
+  if (place.namespace.kind !== 'project') notFound();
+  const project = refTo(place.namespace);
+  const found = await orNotFound(getPackage(caller, project, Number((await props.params).id)));
+  const { id, type, name, nameKey, version, firstFile, deprecation } = found;
+  const [files, versions] = await Promise.all([
+    listPackageFiles(caller, project, id, { page: (await listParams(props)).page, descending: true }),
+    listPackages(caller, project, { type, nameKey, descending: true }),
+  ]);
+  const listPath = packagesPath(place.namespace);
+  const canDelete = place.allowed.includes('package:delete');
+  const t = await getTranslations('packages');
+
+  return (
+    <Shell user={caller.user} place={place} current="packageRegistry">
+      <PageHeader
+        title={`${name} ${version}`}
+        description={t(`types.${type}`)}
+        back={{ href: listPath, label: t('list') }}
+      >
+        {canDelete && (
+          <DeletePackage
+            project={project}
+            packageId={id}
+            name={`${name} ${version}`}
+            destination={listPath}
+            size="md"
+          />
+        )}
+      </PageHeader>
+      {deprecation !== null && (
+        <Notice tone="warning">{t('deprecatedBecause', { message: deprecation })}</Notice>
+      )}
+      {firstFile && (
+        <CopyField
+          label={t('install')}
+          copyLabel={t('copyInstall')}
+          value={SNIPPETS[type].install(endpointUrl(config().url, project, type), found, firstFile)}
+          hint={t.rich('installHint', { code })}
+        />
+      )}
+      <PackageFiles page={files} type={type} deletableIn={canDelete ? project : undefined} />
+      <PackageVersions page={versions} current={found} listPath={listPath} />
+    </Shell>
+  );
+}

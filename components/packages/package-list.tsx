@@ -1,0 +1,85 @@
+import { Package } from 'lucide-react';
+import { useTranslations } from 'next-intl';
+import type { ReactNode } from 'react';
+import type { Page } from '@/core/input/paging';
+import type { Place } from '@/core/namespaces/get';
+import { deployTokensPath, packagesPath } from '@/core/namespaces/urls';
+import type { ListedPackage } from '@/core/packages/browse';
+import { ButtonLink } from '../ui/button';
+import { code } from '../ui/code';
+import { EmptyState } from '../ui/empty-state';
+import { Link } from '../ui/link';
+import { ListCard } from '../ui/list-card';
+import { Table, type Column } from '../ui/table';
+import { Day } from '../ui/time';
+import { DeletePackage } from './delete-package';
+import { Publisher, VersionLabel } from './labels';
+
+interface PackageListProps {
+  place: Place;
+  page: Page<ListedPackage>;
+  search: string;
+}
+
+export function PackageList({
+  place: { namespace, allowed },
+  page: { items, ...page },
+  search,
+}: PackageListProps): ReactNode {
+  const t = useTranslations();
+  const columns: Column<ListedPackage>[] = [
+    {
+      header: t('tokens.name'),
+      kind: 'title',
+      className: 'w-[30%]',
+      cell: ({ id, name, projectPath }) => (
+        <>
+          <Link href={`${packagesPath({ kind: 'project', fullPath: projectPath })}/${id}`} className="link">
+            {name}
+          </Link>
+          {namespace.kind === 'group' && <p className="text-[13px] font-normal text-muted">{projectPath}</p>}
+        </>
+      ),
+    },
+    { header: t('packages.version'), cell: (found) => <VersionLabel of={found} /> },
+    { header: t('packages.type'), className: 'w-24', cell: ({ type }) => t(`packages.types.${type}`) },
+    {
+      header: t('packages.publisher'),
+      className: 'w-1/5',
+      cell: ({ firstFile }) => <Publisher file={firstFile} />,
+    },
+    {
+      header: t('packages.published'),
+      className: 'w-36',
+      cell: ({ createdAt }) => <Day value={createdAt} />,
+    },
+    {
+      header: t('tokens.actions'),
+      kind: 'actions',
+      cell: ({ id, projectId, name, version }) =>
+        allowed.includes('package:delete') && (
+          <DeletePackage
+            project={{ kind: 'project', id: projectId }}
+            packageId={id}
+            name={`${name} ${version}`}
+          />
+        ),
+    },
+  ];
+  const empty = (
+    <EmptyState
+      icon={Package}
+      title={t('packages.emptyTitle')}
+      description={t.rich('packages.emptyDescription', { code })}
+    >
+      {allowed.includes('deploy-token:create') && (
+        <ButtonLink href={deployTokensPath(namespace)}>{t('deployTokens.title')}</ButtonLink>
+      )}
+    </EmptyState>
+  );
+  return (
+    <ListCard title={t('packages.list')} page={page} search={search} empty={empty}>
+      <Table label={t('packages.list')} columns={columns} rows={items} rowKey={({ id }) => id} />
+    </ListCard>
+  );
+}

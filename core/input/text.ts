@@ -1,0 +1,24 @@
+import { rejected } from '../errors';
+
+const BYTE_ORDER_MARKS: Partial<Record<string, string>> = {
+  fffe: 'utf-16le',
+  feff: 'utf-16be',
+  efbb: 'utf-8',
+};
+
+/** Structured text starts with an ASCII character, which in UTF-16 has a zero byte on one side. */
+function evidentEncoding(bytes: Buffer): string | undefined {
+  if (bytes[0] === 0) return 'utf-16be';
+  return bytes[1] === 0 ? 'utf-16le' : BYTE_ORDER_MARKS[bytes.toString('hex', 0, 2)];
+}
+
+/** Reads text as people save it. What the bytes show wins over what is declared, and nothing is guessed. */
+export function decodeText(bytes: Buffer, what: string, declared = 'utf-8'): string {
+  // .NET declares UTF-16 in text that it then saves as UTF-8.
+  const encoding = evidentEncoding(bytes) ?? (/^utf-?16/i.test(declared) ? 'utf-8' : declared);
+  try {
+    return new TextDecoder(encoding, { fatal: true }).decode(bytes);
+  } catch {
+    throw rejected('malformed', `${what} is not valid ${encoding}. Save it as UTF-8.`);
+  }
+}

@@ -1,0 +1,106 @@
+import { db } from '@/platform/database/client';
+import { needsTouch, readable, type ReadableBlob } from '../blobs/keep';
+import { missing } from '../errors';
+import { containing } from '../input/paging';
+import type { PackageSource } from './open';
+import type { PackageType } from './types';
+import { fileView, packageView, type FileView, type PackageView } from './view';
+
+/** The most versions or names that one answer is made from. */
+const MAX_ROWS = 50_000;
+
+export interface VersionWithFiles extends PackageView {
+  /** The newest of each key. */
+  files: [FileView, ...FileView[]];
+}
+
+function firstOfEach<Item>(items: Item[], keyOf: (item: Item) => string): Item[] {
+  const seen = new Set<string>();
+  return items.filter((item) => !seen.has(keyOf(item)) && seen.add(keyOf(item)));
+}
+
+export interface VersionQuery {
+  nameKeys?: string[];
+  versionKey?: string;
+  /** Only the versions that have such a file, with only that file. */
+  file?: { key?: string; name?: string; sha256?: string };
+}
+
+/**
+ * Versions in the order of publishing. Where several projects have the same one, the first to publish it
+ * counts, so that no project can replace another's version in a group's view.
+ */
+export async function findVersions(
+  source: PackageSource,
+  type: PackageType,
+  query: VersionQuery,
+): Promise<VersionWithFiles[]> {
+  const { nameKeys, versionKey, file: { sha256, ...named } = {} } = query;
+  const file = { ...named, digest: sha256 && `sha256:${sha256}` };
+  const rows = await db().package.findMany({
+    where: {
+      project: source.projects,
+      type,
+      nameKey: nameKeys && { in: nameKeys },
+      versionKey,
+      files: query.versionKey === undefined ? { some: file } : undefined,
+    },
+    include: { tags: true, files: { where: file, orderBy: { id: 'desc' } } },
+    orderBy: { id: 'asc' },
+    take: -MAX_ROWS,
+  });
+  return firstOfEach(rows, (row) => `${row.nameKey} ${row.versionKey}`).flatMap((row) => {
+    const [first, ...others] = firstOfEach(row.files, ({ key }) => key).map(fileView);
+    return first ? [{ ...packageView(row), files: [first, ...others] }] : [];
+  });
+}
+
+/** All versions of one name. Throws if there is none. */
+export async function requireVersions(
+  source: PackageSource,
+  type: PackageType,
+  nameKey: string,
+): Promise<VersionWithFiles[]> {
+  const versions = await findVersions(source, type, { nameKeys: [nameKey] });
+  if (versions.length === 0) throw missing('package');
+  return versions;
+}
+
+export async function requireVersion(
+  source: PackageSource,
+  type: PackageType,
+  query: VersionQuery,
+): Promise<VersionWithFiles> {
+  const [version] = await findVersions(source, type, query);
+  if (!version) throw missing('package');
+  return version;
+}
+
+/** The keys of the names, in order. `versionsWithout` leaves out the names all of whose versions contain that text. */
+export async function findNameKeys(
+  source: PackageSource,
+  type: PackageType,
+  { search, versionsWithout }: { search?: string; versionsWithout?: string } = {},
+): Promise<string[]> {
+  const names = await db().package.groupBy({
+    by: ['nameKey'],
+    where: {
+      project: source.projects,
+      type,
+      nameKey: search ? containing(search) : undefined,
+      NOT: versionsWithout ? { versionKey: { contains: versionsWithout } } : undefined,
+    },
+    orderBy: { nameKey: 'asc' },
+    take: MAX_ROWS,
+  });
+  return names.map(({ nameKey }) => nameKey);
+}
+
+export function contentOf({ sha256, size }: FileView): ReadableBlob {
+  return readable({ digest: `sha256:${sha256}`, size });
+}
+
+export async function noteDownload({ id, downloadedAt }: PackageView): Promise<void> {
+  if (downloadedAt && !needsTouch({ touchedAt: downloadedAt })) return;
+  await db().package.updateMany({ where: { id }, data: { downloadedAt: new Date() } });
+}

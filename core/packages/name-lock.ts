@@ -1,0 +1,18 @@
+import { db, type Transaction } from '@/platform/database/client';
+
+export interface PackageName {
+  projectId: number;
+  type: string;
+  nameKey: string;
+}
+
+/** Changes to the versions of one name in one project take turns. */
+export function withNameLock<Result>(
+  { projectId, type, nameKey }: PackageName,
+  work: (transaction: Transaction) => Promise<Result>,
+): Promise<Result> {
+  return db().$transaction(async (transaction) => {
+    await transaction.$executeRaw`SELECT pg_advisory_xact_lock(${projectId}::int, hashtext(${`${type} ${nameKey}`}))`;
+    return work(transaction);
+  });
+}

@@ -1,0 +1,66 @@
+import type { Namespace, Prisma } from '@/platform/database/client';
+import { whereMember } from '../access/access-level';
+import { authorize, authorizeAnyCaller } from '../access/authorize';
+import { userOf, type Caller } from '../access/caller';
+import { POLICY } from '../access/policy';
+import { ROLES } from '../access/roles';
+import type { NamespaceRef } from '../namespaces/ref';
+
+/** Proof that the caller may read the packages of these projects. */
+export interface PackageSource {
+  projects: Prisma.NamespaceWhereInput;
+}
+
+export type WriteAction = 'package:publish' | 'package:withdraw';
+
+declare const granted: unique symbol;
+
+/** Proof that the caller may take an action on one project's packages, which includes reading them. */
+export interface PackageTarget<Action extends WriteAction> extends PackageSource {
+  readonly [granted]?: Action;
+  caller: Caller;
+  project: Namespace;
+}
+
+function atOrBelow(id: number): Prisma.NamespaceWhereInput {
+  return { OR: [{ id }, { ancestorIds: { has: id } }] };
+}
+
+async function reachedBy(caller: Caller): Promise<Prisma.NamespaceWhereInput> {
+  if (caller.kind === 'deploy-token' && caller.holder) return atOrBelow(caller.holder.id);
+  const user = userOf(caller);
+  if (!user) return { id: { in: [] } };
+  return user.isAdmin ? {} : whereMember(user, ROLES[POLICY['package:read'].project ?? 'owner']);
+}
+
+/** A project's packages, or those of exactly the projects below a group that the caller reaches. */
+export async function openPackages(
+  caller: Caller,
+  ref: NamespaceRef,
+  action: 'package:read' | 'package:browse' = 'package:read',
+): Promise<PackageSource> {
+  const { namespace } = await authorize(caller, action, ref);
+  if (namespace.kind === 'project') return { projects: { id: namespace.id } };
+  return { projects: { AND: [atOrBelow(namespace.id), await reachedBy(caller)] } };
+}
+
+/**
+ * Everything that the caller reaches. Anybody can make a user a member of their own group, so for users it is
+ * only what lies below the top-level group that `topLevelPath` names.
+ */
+export async function openAllPackages(caller: Caller, topLevelPath: string): Promise<PackageSource> {
+  authorizeAnyCaller(caller, 'package:read-anywhere');
+  const prefix = `${topLevelPath.toLowerCase().replace(/[\\%_]/g, '\\$&')}/`;
+  return {
+    projects: { AND: [await reachedBy(caller), userOf(caller) ? { pathKey: { startsWith: prefix } } : {}] },
+  };
+}
+
+export async function openProjectFor<Action extends WriteAction>(
+  caller: Caller,
+  action: Action,
+  ref: NamespaceRef,
+): Promise<PackageTarget<Action>> {
+  const { namespace: project } = await authorize(caller, action, ref);
+  return { caller, project, projects: { id: project.id } };
+}

@@ -1,0 +1,130 @@
+import { db, type Transaction } from '@/platform/database/client';
+import type { Caller } from '../access/caller';
+import { keepBlob } from '../blobs/keep';
+import { rejected } from '../errors';
+import { MAX_NAME_LENGTH } from '../input/fields';
+import { withNameLock, type PackageName } from './name-lock';
+import type { PackageTarget } from './open';
+import { moveTag } from './tags';
+import { MAX_FILES, MAX_VERSIONS, type PackageType } from './types';
+import type { Upload } from './upload';
+import { fileView, type FileView } from './view';
+
+const MAX_METADATA_CHARACTERS = 256 * 1024;
+
+/** What a format has made of an upload. The keys default to the names as they are. */
+export interface Publication {
+  type: PackageType;
+  name: string;
+  nameKey?: string;
+  version: string;
+  versionKey?: string;
+  /** Kept from the first file of a version. */
+  metadata?: object;
+  hidden?: boolean;
+  tags?: string[];
+  file: { name: string; key?: string; metadata?: object };
+  /** When the version has a file with this key: keep both and serve the newer, replace it, or refuse with this message. */
+  ifFileExists: 'add' | 'replace' | { refuse: string };
+}
+
+function checkLengths({ name, version, file, metadata }: Publication): void {
+  for (const [what, text, most] of [
+    ['name', name, MAX_NAME_LENGTH],
+    ['version', version, MAX_NAME_LENGTH],
+    ['file name', file.name, 1024],
+    ['metadata', JSON.stringify([metadata, file.metadata]), MAX_METADATA_CHARACTERS],
+  ] as const) {
+    if (text.length > most)
+      throw rejected('malformed', `The package's ${what} is longer than ${most} characters.`);
+  }
+}
+
+async function publisherOf(
+  caller: Caller,
+): Promise<{ publisherKind: string; publisherId: number; publisherName: string }> {
+  if ('user' in caller)
+    return { publisherKind: 'user', publisherId: caller.user.id, publisherName: caller.user.username };
+  if (caller.kind !== 'deploy-token') throw new Error('Nobody is publishing');
+  const { id, name } = await db().deployToken.findUniqueOrThrow({
+    where: { id: caller.token.id },
+    select: { id: true, name: true },
+  });
+  return { publisherKind: 'deploy-token', publisherId: id, publisherName: name };
+}
+
+async function checkRoom(
+  client: Transaction,
+  name: PackageName,
+  versionKey: string,
+  key: string,
+  publication: Publication,
+): Promise<void> {
+  const version = { ...name, versionKey };
+  const { ifFileExists } = publication;
+  if (
+    typeof ifFileExists === 'object' &&
+    (await client.packageFile.count({ where: { package: version, key } })) > 0
+  ) {
+    throw rejected('duplicate', ifFileExists.refuse);
+  }
+  if ((await client.package.count({ where: { ...name, versionKey: { not: versionKey } } })) >= MAX_VERSIONS) {
+    throw rejected('malformed', `A package can have at most ${MAX_VERSIONS} versions. Delete some old ones.`);
+  }
+  if ((await client.packageFile.count({ where: { package: version } })) >= MAX_FILES) {
+    throw rejected('malformed', `A version can have at most ${MAX_FILES} files. Delete some old ones.`);
+  }
+}
+
+/** The one way in, for every format. The file is durable, and visible with its version and tags, or not at all. */
+export async function publish(
+  target: PackageTarget<'package:publish'>,
+  upload: Upload,
+  publication: Publication,
+): Promise<FileView> {
+  const {
+    type,
+    name,
+    nameKey = name,
+    version,
+    versionKey = version,
+    metadata = {},
+    hidden,
+    tags = [],
+    file,
+  } = publication;
+  const packageName = { projectId: target.project.id, type, nameKey };
+  const key = file.key ?? file.name;
+  checkLengths(publication);
+  // Once before the file is kept, so that a plain refusal stores nothing, and once under the lock.
+  await checkRoom(db(), packageName, versionKey, key, publication);
+  const publisher = await publisherOf(target.caller);
+  await keepBlob(upload.staged);
+
+  return withNameLock(packageName, async (transaction) => {
+    await checkRoom(transaction, packageName, versionKey, key, publication);
+    const { id: packageId } = await transaction.package.upsert({
+      where: { projectId_type_nameKey_versionKey: { ...packageName, versionKey } },
+      create: { ...packageName, versionKey, name, version, hidden, metadata: JSON.stringify(metadata) },
+      update: { hidden },
+      select: { id: true },
+    });
+    if (publication.ifFileExists === 'replace')
+      await transaction.packageFile.deleteMany({ where: { packageId, key } });
+    for (const tag of tags) await moveTag(transaction, packageName, tag, packageId);
+    const { md5, sha1, sha512, staged } = upload;
+    const content = { digest: staged.digest, size: staged.size, md5, sha1, sha512 };
+    return fileView(
+      await transaction.packageFile.create({
+        data: {
+          packageId,
+          name: file.name,
+          key,
+          metadata: JSON.stringify(file.metadata ?? {}),
+          ...content,
+          ...publisher,
+        },
+      }),
+    );
+  });
+}

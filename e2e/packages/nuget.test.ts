@@ -1,0 +1,155 @@
+import { existsSync, readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { beforeAll, describe, expect, it } from 'vitest';
+import { form, nupkg, nuspec } from '../support/package-files';
+import { packageScene, snippetsFor, workplace } from '../support/packages';
+import { NUGET_EXE } from '../tools/install.mjs';
+
+const NO_SOURCES = '<configuration><packageSources><clear/></packageSources></configuration>';
+const DEPENDS =
+  '<dependencies><group targetFramework="net45"><dependency id="My.Lib" version="[1.0,2.0)"/></group><group><dependency id="My.Lib" version="1.0"/></group></dependencies>';
+const SYMBOLS = '<packageTypes><packageType name="SymbolsPackage"/></packageTypes>';
+
+function client(version, files = {}) {
+  const program = version === '5.8' ? `mono ${NUGET_EXE}` : '/usr/bin/nuget';
+  return workplace({
+    'bin/nuget': `#!/bin/sh\nexec ${program} "$@" -NonInteractive\n`,
+    '.config/NuGet/NuGet.Config': NO_SOURCES,
+    ...files,
+  });
+}
+
+const installed = ({ folder }) =>
+  readdirSync(folder)
+    .filter((name) => /^my/i.test(name) && existsSync(join(folder, name, `${name}.nupkg`)))
+    .sort();
+
+describe.each([
+  ['5.8', 'index.json'],
+  ['5.8', 'v2'],
+  ['2.8', 'v2'],
+  ['2.8', 'index.json'],
+])('nuget %s on %s', (version, feed) => {
+  it('pushes, installs with a dependency, and deletes', async () => {
+    const { registry, writer, reader } = await packageScene();
+    const addSource = ({ username, token }) =>
+      `nuget source Add -Name GitLab -Source "${registry.base}/nuget/${feed}" -UserName ${username} -Password ${token}`;
+    const author = client(version, {
+      'spec/mypkg.nuspec': nuspec('mypkg', '1.0.0', DEPENDS).replace(/&\w+;/g, ''),
+      'spec/content/file.txt': 'text',
+    });
+    await registry.publish('nuget', 'My.Lib', '1.0.0');
+    await registry.publish('nuget', 'mypkg', '2.0.0-beta.1');
+    await author.run(
+      `${addSource(writer)}; nuget pack spec/mypkg.nuspec; mv mypkg.1.0.0.nupkg mypkg.nupkg; nuget push mypkg.nupkg -Source GitLab`,
+    );
+    expect(await author.fails('nuget push mypkg.nupkg -Source GitLab')).toContain('already exists');
+
+    const consumer = client(version, { 'other.nupkg': await nupkg('other', '1.0.0') });
+    await consumer.run(`${addSource(reader)}; nuget install mypkg`);
+    expect(installed(consumer)).toEqual(['My.Lib.1.0.0', 'mypkg.1.0.0']);
+    expect(await consumer.fails('nuget push other.nupkg -Source GitLab')).toContain('write_package_registry');
+
+    await author.run('nuget delete mypkg 1.0.0 -Source GitLab -ApiKey placeholder');
+    expect((await registry.get('nuget/download/mypkg/index.json')).json.versions).toEqual(['2.0.0-beta.1']);
+  });
+});
+
+it("nuget 5.8 follows the dialog's commands, pushes symbols, skips a duplicate, and searches a group", async () => {
+  const { group, project, registry, writer, groupReader } = await packageScene();
+  const author = client('5.8', {
+    'PACKAGE.nupkg': await nupkg('My.Lib', '1.01'),
+    'PACKAGE.snupkg': await nupkg('My.Lib', '1.1.0', SYMBOLS),
+  });
+  const { setUp, publish } = snippetsFor('nuget', writer, project);
+  await author.run(`${setUp}; ${publish}; ${publish} -SkipDuplicate`);
+  expect((await registry.get('nuget/download/my.lib/1.1.0/my.lib.1.1.0.snupkg')).status).toBe(200);
+
+  const consumer = client('5.8');
+  expect(
+    await consumer.run(
+      `${snippetsFor('nuget', groupReader, group, project).setUp}; nuget search lib; nuget install my.lib -Version 1.1 -Source gatepass`,
+    ),
+  ).toContain('My.Lib | 1.1.0');
+  expect(installed(consumer)).toEqual(['My.Lib.1.01']);
+});
+
+it('nuget 2.8 lists a feed', async () => {
+  const { registry, reader } = await packageScene();
+  for (const version of ['1.9.0', '1.10.0']) await registry.publish('nuget', 'My.Lib', version);
+  const consumer = client('2.8');
+  await consumer.run(
+    `nuget source Add -Name feed -Source ${registry.base}/nuget/v2 -UserName x -Password ${reader.token}`,
+  );
+  // Without a terminal of some width, it prints blank lines for ever.
+  expect(await consumer.run("script -qec 'stty cols 120 rows 40; nuget list' /dev/null")).toMatch(
+    /My\.Lib 1\.10\.0/,
+  );
+});
+
+describe('the protocol', () => {
+  let registry;
+  beforeAll(async () => {
+    ({ registry } = await packageScene());
+    for (const version of ['1.10', '1.02.0.0', '2.0.0-RC.1+build', '1.2.0.5'])
+      await registry.publish('nuget', 'App', version, await nupkg('App', version, DEPENDS));
+    await registry.publish('nuget', 'Preview', '1.0.0-alpha');
+  });
+
+  it('normalises and orders versions, and takes other spellings for duplicates', async () => {
+    expect((await registry.get('nuget/download/APP/index.json')).json.versions).toEqual([
+      '1.2.0',
+      '1.2.0.5',
+      '1.10.0',
+      '2.0.0-rc.1',
+    ]);
+    for (const [id, version] of [
+      ['app', '1.2'],
+      ['App', '2.0.0-rc.1+other'],
+    ])
+      expect((await registry.publish('nuget', id, version)).status).toBe(409);
+    expect((await registry.get('nuget/download/app/1.10.0/app.nuspec')).text).toBe(
+      nuspec('App', '1.10', DEPENDS),
+    );
+  });
+
+  it('registers dependency groups, within true bounds', async () => {
+    const [page] = (await registry.get('nuget/metadata/app/index.json')).json.items;
+    expect(page).toMatchObject({ lower: '1.2.0', upper: '2.0.0-RC.1', count: 4 });
+    expect((await registry.get(page.items[0]['@id'])).json.catalogEntry).toMatchObject({
+      id: 'App',
+      description: '설명 & <more>',
+      dependencyGroups: [
+        { targetFramework: 'net45', dependencies: [{ id: 'My.Lib', range: '[1.0,2.0)' }] },
+        { dependencies: [{ range: '1.0' }] },
+      ],
+    });
+  });
+
+  it('searches, with and without prereleases, in pages', async () => {
+    const found = async (query) => (await registry.get(`nuget/query?${query}`)).json;
+    expect(await found('prerelease=false')).toMatchObject({
+      totalHits: 1,
+      data: [{ id: 'App', version: '1.10.0' }],
+    });
+    expect(await found('prerelease=true&skip=1&take=1')).toMatchObject({
+      totalHits: 2,
+      data: [{ id: 'Preview' }],
+    });
+    expect((await found('q=%25')).data).toEqual([]);
+    expect(
+      (await registry.get('nuget/v2/Search()/$count?includePrerelease=true&semVerLevel=2.0.0')).text,
+    ).toBe('5');
+  });
+
+  it('takes symbols only after their package, and only at their endpoint', async () => {
+    const symbols = async (id, endpoint) =>
+      registry.send('PUT', `nuget/${endpoint}`, form('anything', 'x', await nupkg(id, '1.10', SYMBOLS)));
+    expect((await symbols('Unknown', 'symbolpackage')).error).toMatch(/before its symbols/);
+    expect((await symbols('App', '')).status).toBe(400);
+    expect([
+      (await symbols('App', 'symbolpackage')).status,
+      (await symbols('App', 'symbolpackage')).status,
+    ]).toEqual([201, 409]);
+  });
+});

@@ -1,0 +1,101 @@
+import { STATUS_CODES } from 'node:http';
+import { Hono } from 'hono';
+import { authorizeAnyCaller } from '@/core/access/authorize';
+import type { TokenCredential } from '@/core/access/identify';
+import { failureOf } from '@/core/errors';
+import { isPrintable } from '@/core/input/fields';
+import { refFromId } from '@/core/namespaces/ref';
+import { config } from '@/platform/config/config';
+import type { GatewayContext, GatewayEnv } from '../context';
+import { basicCredential, bearerCredential, headerSecret, identify } from '../credentials';
+import { BadRequest, refusalFor } from '../refusal';
+import { generic } from './generic/routes';
+import { helm } from './helm/routes';
+import { maven } from './maven/routes';
+import { npm } from './npm/routes';
+import { nuget } from './nuget/routes';
+import { pypi } from './pypi/routes';
+import type { Level, PackageFormat } from './shared/format';
+
+export const PACKAGE_FORMATS: readonly PackageFormat[] = [nuget, npm, pypi, maven, helm, generic];
+
+const PREFIXES: Record<Level, string> = {
+  project: '/projects/:id/packages',
+  group: '/groups/:id/-/packages',
+  instance: '/packages',
+};
+
+/** The first that is a token counts, so that Basic credentials win over a placeholder API key. */
+function credentialsOf({ req }: GatewayContext): (TokenCredential | undefined)[] {
+  const basic = basicCredential(req.header('authorization'));
+  return [
+    basic && { secret: basic.secret },
+    bearerCredential(req.header('authorization')),
+    ...['deploy-token', 'private-token', 'x-nuget-apikey'].map((name) => headerSecret(req.header(name))),
+  ];
+}
+
+function pathBelow(context: GatewayContext, prefix: string): string {
+  const segments = new URL(context.req.url).pathname.split('/').slice(`/api/v4${prefix}`.split('/').length);
+  try {
+    const path = decodeURIComponent(segments.filter(Boolean).join('/'));
+    if (isPrintable(path)) return path;
+  } catch {
+    // As bad as control characters.
+  }
+  throw new BadRequest('The path is not valid text.');
+}
+
+/** npm prints `error`, curl the body, and nuget, twine and mvn only the reason in the status line. */
+async function errorResponse(
+  context: GatewayContext,
+  error: unknown,
+  format: PackageFormat,
+): Promise<Response> {
+  const { message, headers, ...refusal } = await refusalFor(error);
+  const failure = failureOf(error);
+  const isDuplicate = failure?.type === 'rejected' && failure.problem === 'duplicate';
+  const status = (isDuplicate ? format.duplicateStatus : undefined) ?? refusal.status;
+  const reason = `${STATUS_CODES[status]} - ${message}`;
+  context.env.outgoing.statusMessage = reason.replace(/[^ -~]/g, '?').slice(0, 400);
+  const challenge = status === 401 && { 'WWW-Authenticate': 'Basic realm="GitLab Packages Registry"' };
+  return Response.json(
+    { message: `${status} ${reason}`, error: message },
+    { status, headers: { ...headers, ...challenge } },
+  );
+}
+
+async function dispatch(context: GatewayContext, format: PackageFormat, level: Level): Promise<Response> {
+  const prefix = `${PREFIXES[level]}/${format.type}`;
+  const id = context.req.param('id') ?? '';
+  const caller = await identify(context, 'packages', ...credentialsOf(context));
+  authorizeAnyCaller(caller, 'registry:authenticate');
+
+  const path = pathBelow(context, prefix);
+  const method = context.req.method === 'HEAD' ? 'GET' : context.req.method;
+  for (const route of format.routes) {
+    const match = route.method === method && route.pattern.exec(path);
+    if (!match) continue;
+    const base = `${config().url}/api/v4${prefix.replace(':id', () => encodeURIComponent(id))}`;
+    return route.serve({
+      context,
+      caller,
+      base,
+      ref: level === 'instance' ? undefined : refFromId(level, id),
+      params: match.groups ?? {},
+    });
+  }
+  throw new BadRequest(`The ${format.type} registry has no such endpoint.`, 404);
+}
+
+export function createPackages(): Hono<GatewayEnv> {
+  const app = new Hono<GatewayEnv>();
+  for (const format of PACKAGE_FORMATS) {
+    for (const level of format.levels) {
+      app.all(`${PREFIXES[level]}/${format.type}/*`, (context) =>
+        dispatch(context, format, level).catch((error: unknown) => errorResponse(context, error, format)),
+      );
+    }
+  }
+  return app;
+}

@@ -1,0 +1,62 @@
+import { rejected } from '@/core/errors';
+import { MEGABYTE } from '@/core/input/size-limit';
+import { requireVersion } from '@/core/packages/find';
+import { publish } from '@/core/packages/publish';
+import { withUpload } from '@/core/packages/upload';
+import { presentPackageFile } from '../../api/entities';
+import { bodyOf } from '../../request-body';
+import { readRoute, writeRoute, type PackageCall, type PackageFormat } from '../shared/format';
+import { requireForm, requireSegment } from '../shared/names';
+import { download, published } from '../shared/responses';
+
+const MAX_BYTES = 5120 * MEGABYTE;
+const FILE = /^(?<name>[^/]+)\/(?<version>[^/]+)\/(?<file>.+)$/;
+
+function coordinatesOf({ params }: PackageCall): { name: string; version: string; file: string } {
+  const rule = 'use letters, digits and . _ - + ~ @, with neither of the last two at an end';
+  const segments = (params.file ?? '')
+    .split('/')
+    .map((segment) => requireForm('file name', segment, /^(?!\.\.?$|[~@])[\w.+~@-]+(?<![~@])$/, rule));
+  return {
+    name: requireSegment('package name', params.name),
+    version: requireSegment('version', params.version),
+    file: segments.join('/'),
+  };
+}
+
+export const generic: PackageFormat = {
+  type: 'generic',
+  levels: ['project'],
+  routes: [
+    readRoute(FILE, async (source, call) => {
+      const { name, version, file } = coordinatesOf(call);
+      return download(
+        call.context,
+        await requireVersion(source, 'generic', {
+          nameKeys: [name],
+          versionKey: version,
+          file: { key: file },
+        }),
+      );
+    }),
+
+    writeRoute('PUT', FILE, 'package:publish', async (target, call) => {
+      const { name, version, file } = coordinatesOf(call);
+      const { status, select } = call.context.req.query();
+      if (status !== undefined && !['default', 'hidden'].includes(status))
+        throw rejected('malformed', 'The status must be default or hidden.');
+      const hidden = status === undefined ? undefined : status === 'hidden';
+      const stored = await withUpload(bodyOf(call.context.env.incoming), MAX_BYTES, (upload) =>
+        publish(target, upload, {
+          type: 'generic',
+          name,
+          version,
+          hidden,
+          file: { name: file },
+          ifFileExists: 'add',
+        }),
+      );
+      return select === 'package_file' ? Response.json(presentPackageFile(stored)) : published();
+    }),
+  ],
+};

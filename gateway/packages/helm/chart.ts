@@ -1,0 +1,99 @@
+import semver from 'semver';
+import { parse } from 'yaml';
+import { z } from 'zod';
+import { rejected } from '@/core/errors';
+import { MEGABYTE } from '@/core/input/size-limit';
+import { decodeText } from '@/core/input/text';
+import type { Upload } from '@/core/packages/upload';
+import { errorMessage } from '@/platform/errors';
+import { inspectTarball } from '../shared/archives';
+import { requireForm } from '../shared/names';
+
+const CHART_YAML = { path: /^[^/]+\/Chart\.yaml$/, name: 'Chart.yaml', maxBytes: MEGABYTE / 4 };
+
+/** An empty YAML value stands for a field that is left out. */
+function optional<Schema extends z.ZodType>(schema: Schema): z.ZodType<z.output<Schema> | undefined> {
+  return z.preprocess(
+    (value) =>
+      value === null || (typeof value === 'string' && /^(|~|null)$/.test(value)) ? undefined : value,
+    schema.optional(),
+  );
+}
+
+const text = optional(z.string());
+const texts = optional(z.array(z.string()));
+const flag = optional(z.stringbool());
+
+// One field of the wrong type would make helm reject the whole index, so each is checked.
+const chartSchema = z
+  .object({
+    ...{
+      apiVersion: text,
+      name: text,
+      version: text,
+      appVersion: text,
+      kubeVersion: text,
+      description: text,
+    },
+    ...{ type: text, home: text, icon: text, keywords: texts, sources: texts, deprecated: flag },
+    annotations: optional(z.record(z.string(), z.string())),
+    maintainers: optional(z.array(z.object({ name: text, email: text, url: text }).partial())),
+    dependencies: optional(
+      z.array(
+        z
+          .object({
+            name: text,
+            version: text,
+            repository: text,
+            condition: text,
+            alias: text,
+            tags: texts,
+            enabled: flag,
+          })
+          .partial(),
+      ),
+    ),
+  })
+  .partial();
+
+export type Chart = z.output<typeof chartSchema> & { name: string; version: string };
+
+export function requireHelmName(what: string, name: string | undefined): string {
+  return requireForm(
+    what,
+    name,
+    /^(?=.{1,255}$)[a-z0-9]+([._-][a-z0-9]+)*$/i,
+    'use letters and digits, with single . _ or - between them',
+  );
+}
+
+export function parseChart(bytes: Buffer): Chart {
+  const source = decodeText(bytes, 'Chart.yaml');
+  let document: unknown;
+  try {
+    // Every scalar stays the text that was written, so that "appVersion: 1.10" does not become 1.1.
+    document = parse(source, { schema: 'failsafe', merge: true, uniqueKeys: false, logLevel: 'error' });
+  } catch (error) {
+    throw rejected(
+      'malformed',
+      `Chart.yaml is not valid YAML: ${errorMessage(error).split('\n')[0]?.slice(0, 150)}`,
+    );
+  }
+  const parsed = chartSchema.safeParse(document);
+  if (!parsed.success)
+    throw rejected(
+      'malformed',
+      `Chart.yaml has a wrong value at "${parsed.error.issues[0]?.path.join('.').slice(0, 100)}".`,
+    );
+  const { name, version = '', apiVersion = 'v1' } = parsed.data;
+  if (version !== version.trim() || !semver.valid(version))
+    throw rejected('malformed', "The chart's version must be a semantic version, such as 1.2.3.");
+  return { ...parsed.data, apiVersion, name: requireHelmName("chart's name", name), version };
+}
+
+export async function readChart(upload: Upload): Promise<Chart> {
+  const manifest = await inspectTarball(upload, CHART_YAML);
+  if (!manifest)
+    throw rejected('malformed', 'The archive has no <chart>/Chart.yaml. Make it with "helm package".');
+  return parseChart(manifest);
+}

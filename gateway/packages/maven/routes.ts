@@ -1,0 +1,110 @@
+import { createHash } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
+import { rejected } from '@/core/errors';
+import { MEGABYTE, readLimited } from '@/core/input/size-limit';
+import { requireVersion, type VersionWithFiles } from '@/core/packages/find';
+import type { PackageSource, PackageTarget } from '@/core/packages/open';
+import { publish } from '@/core/packages/publish';
+import { withUpload } from '@/core/packages/upload';
+import type { Checksums } from '@/core/packages/view';
+import { BadRequest } from '../../refusal';
+import { bodyOf } from '../../request-body';
+import { readRoute, writeRoute, type PackageCall, type PackageFormat } from '../shared/format';
+import { requireSegment } from '../shared/names';
+import { download } from '../shared/responses';
+import { artifactMetadata, METADATA_FILE, readListedVersions } from './metadata';
+
+// mvn PUTs each file, then its checksums, and ends with maven-metadata.xml, which it first GETs and merges.
+
+const MAX_BYTES = 3072 * MEGABYTE;
+const FILE = /^(?<folder>.+)\/(?<file>[^/]+?)(?:\.(?<algorithm>md5|sha1|sha256|sha512))?$/;
+
+interface Coordinates {
+  /** The group's folders and the artifact's. */
+  name: string;
+  /** Empty for an artifact's own metadata. */
+  version: string;
+  file: string;
+  algorithm: keyof Checksums | undefined;
+}
+
+function coordinatesOf({ params }: PackageCall): Coordinates {
+  const folders = (params.folder ?? '').split('/').map((folder) => requireSegment('folder', folder));
+  const file = requireSegment('file name', params.file);
+  const versionless = file.startsWith(METADATA_FILE) && !folders.at(-1)?.endsWith('-SNAPSHOT');
+  const version = versionless ? '' : (folders.pop() ?? '');
+  if (folders.length === 0)
+    throw rejected('malformed', 'The path must be <group>/<artifact>/<version>/<file>.');
+  return { name: folders.join('/'), version, file, algorithm: params.algorithm as Coordinates['algorithm'] };
+}
+
+function find(source: PackageSource, { name, version, file }: Coordinates): Promise<VersionWithFiles> {
+  return requireVersion(source, 'maven', { nameKeys: [name], versionKey: version, file: { key: file } });
+}
+
+function plainText(text: string): Response {
+  return new Response(text, { headers: { 'Content-Type': 'text/plain' } });
+}
+
+async function get(source: PackageSource, call: PackageCall): Promise<Response> {
+  const coordinates = coordinatesOf(call);
+  const { name, version, file, algorithm } = coordinates;
+  if (version === '' && file === METADATA_FILE) {
+    const content = await artifactMetadata(source, name);
+    if (algorithm) return plainText(createHash(algorithm).update(content).digest('hex'));
+    return new Response(new Uint8Array(content), {
+      headers: { 'Content-Type': 'application/octet-stream', 'Content-Disposition': 'attachment' },
+    });
+  }
+  const found = await find(source, coordinates);
+  return algorithm ? plainText(found.files[0][algorithm]) : download(call.context, found);
+}
+
+/** A checksum is compared with the server's own, and not stored. */
+async function verify(
+  target: PackageSource,
+  call: PackageCall,
+  coordinates: Coordinates,
+  algorithm: keyof Checksums,
+): Promise<Response> {
+  const sent = await readLimited(bodyOf(call.context.env.incoming), {
+    what: 'The checksum',
+    maxBytes: MEGABYTE,
+  });
+  const actual = (await find(target, coordinates)).files[0][algorithm];
+  // Another deploy may have replaced the metadata since this client sent it.
+  if (
+    coordinates.file !== METADATA_FILE &&
+    sent.toString().trim().split(/\s/, 1)[0]?.toLowerCase() !== actual
+  ) {
+    throw new BadRequest(
+      `The file that arrived has the ${algorithm} ${actual}, which is not the one that was sent for it.`,
+      409,
+    );
+  }
+  return new Response(null, { status: algorithm === 'sha1' ? 204 : 200 });
+}
+
+async function put(target: PackageTarget<'package:publish'>, call: PackageCall): Promise<Response> {
+  const coordinates = coordinatesOf(call);
+  const { name, version, file, algorithm } = coordinates;
+  if (algorithm) return verify(target, call, coordinates, algorithm);
+  const isMetadata = file === METADATA_FILE;
+  await withUpload(bodyOf(call.context.env.incoming), isMetadata ? MEGABYTE : MAX_BYTES, async (upload) => {
+    const metadata = isMetadata ? readListedVersions(await readFile(upload.path)) : undefined;
+    await publish(target, upload, {
+      type: 'maven',
+      name,
+      version,
+      file: { name: file, metadata },
+      ifFileExists: isMetadata ? 'replace' : 'add',
+    });
+  });
+  return new Response(null);
+}
+
+export const maven: PackageFormat = {
+  type: 'maven',
+  levels: ['project', 'group'],
+  routes: [readRoute(FILE, get), writeRoute('PUT', FILE, 'package:publish', put)],
+};

@@ -1,0 +1,156 @@
+import semver from 'semver';
+import { z } from 'zod';
+import { rejected } from '@/core/errors';
+import { MEGABYTE } from '@/core/input/size-limit';
+import { decodeText } from '@/core/input/text';
+import { requireVersions } from '@/core/packages/find';
+import { openProjectFor, type PackageTarget } from '@/core/packages/open';
+import { publish } from '@/core/packages/publish';
+import { withUpload, type Upload } from '@/core/packages/upload';
+import { setDeprecations } from '@/core/packages/withdraw';
+import { bodyOf } from '../../request-body';
+import { inspectTarball } from '../shared/archives';
+import type { PackageCall } from '../shared/format';
+import { requireForm } from '../shared/names';
+import { DocumentSplitter } from './split-document';
+
+const MAX_BYTES = 500 * MEGABYTE;
+const MAX_DEPRECATION_LENGTH = 4096;
+const PACKAGE_JSON = { path: /^[^/]+\/package\.json$/, name: 'package.json' };
+
+/** What is large, or tells of the publisher's machine, or is the server's to say. */
+const DROPPED = /^(readme|readmeFilename|licenseText|dist|deprecated|_(?!hasShrinkwrap$).*)$/;
+
+const documentSchema = z.object({
+  name: z.string(),
+  versions: z.record(
+    z.string(),
+    z
+      .looseObject({
+        deprecated: z.unknown(),
+        dist: z.looseObject({ shasum: z.string(), integrity: z.string() }).partial().optional(),
+      })
+      .partial(),
+  ),
+  'dist-tags': z.record(z.string(), z.string()).default({}),
+});
+
+type Document = z.output<typeof documentSchema>;
+
+export function parseJson<Output>(bytes: Buffer, what: string, schema: z.ZodType<Output>): Output {
+  const text = decodeText(bytes, what);
+  let json: unknown;
+  try {
+    json = JSON.parse(text);
+  } catch {
+    throw rejected('malformed', `${what} is not valid JSON.`);
+  }
+  const parsed = schema.safeParse(json);
+  if (parsed.success) return parsed.data;
+  throw rejected(
+    'malformed',
+    `${what} has a missing or wrong value at "${parsed.error.issues[0]?.path.join('.').slice(0, 100)}".`,
+  );
+}
+
+export function requireTag(tag: string | undefined): string {
+  const name = requireForm('tag', tag, /^[\w.-]{1,255}$/, 'use letters, digits and . _ -');
+  if (semver.validRange(name))
+    throw rejected('malformed', `The tag "${name}" would be read as a range of versions.`);
+  return name;
+}
+
+export function integrityOf(sha512: string): string {
+  return `sha512-${Buffer.from(sha512, 'hex').toString('base64')}`;
+}
+
+async function publishVersion(
+  target: PackageTarget<'package:publish'>,
+  upload: Upload,
+  document: Document,
+): Promise<void> {
+  const { name } = document;
+  const [first, ...others] = Object.entries(document.versions);
+  if (!first || others.length > 0) throw rejected('malformed', 'A publish must have exactly one version.');
+  const [version, manifest] = first;
+  const versionKey = /^\d\S*$/.test(version) && semver.valid(version);
+  if (!versionKey) throw rejected('malformed', 'The version must be a semantic version, such as 1.2.3.');
+  const { shasum = upload.sha1, integrity = '' } = manifest.dist ?? {};
+  if (
+    shasum !== upload.sha1 ||
+    (integrity.includes('sha512-') && !integrity.includes(integrityOf(upload.sha512)))
+  ) {
+    throw rejected('bad-digest', 'The tarball does not have the checksum that was sent with it.');
+  }
+
+  const inside = await inspectTarball(upload, PACKAGE_JSON);
+  if (!inside) throw rejected('malformed', 'The tarball has no package.json.');
+  const packed = parseJson(inside, 'package.json', z.object({ name: z.string(), version: z.string() }));
+  if (packed.name.trim() !== name || semver.clean(packed.version, { loose: true }) !== versionKey) {
+    throw rejected('malformed', `The package.json in the tarball is not that of ${name}@${version}.`);
+  }
+  await publish(target, upload, {
+    ...{ type: 'npm', name, version, versionKey },
+    metadata: Object.fromEntries(Object.entries(manifest).filter(([field]) => !DROPPED.test(field))),
+    tags: Object.entries(document['dist-tags'])
+      .filter(([, tagged]) => tagged === version)
+      .map(([tag]) => requireTag(tag)),
+    file: { name: `${name.replace(/.*\//, '')}-${version}.tgz`, key: 'tarball' },
+    // Release tools know a duplicate by the second sentence.
+    ifFileExists: {
+      refuse: `Package already exists. You cannot publish over the previously published versions: ${version}.`,
+    },
+  });
+}
+
+/** npm sends the whole packument back, with `deprecated` changed on some versions. */
+async function deprecate(
+  { caller, project }: PackageTarget<'package:publish'>,
+  document: Document,
+): Promise<void> {
+  const target = await openProjectFor(caller, 'package:withdraw', { kind: 'project', id: project.id });
+  const marked = (await requireVersions(target, 'npm', document.name)).flatMap(
+    ({ id, version, deprecation }) => {
+      const text = document.versions[version]?.deprecated;
+      return typeof text === 'string'
+        ? [{ id, before: deprecation, deprecation: text.replaceAll('\0', '').toWellFormed() || null }]
+        : [];
+    },
+  );
+  if (marked.length === 0)
+    throw rejected('malformed', 'The document has no tarball, and deprecates no version.');
+  if (marked.some(({ deprecation }) => (deprecation?.length ?? 0) > MAX_DEPRECATION_LENGTH)) {
+    throw rejected(
+      'malformed',
+      `A deprecation message can have at most ${MAX_DEPRECATION_LENGTH} characters.`,
+    );
+  }
+  await setDeprecations(
+    target,
+    marked.filter(({ before, deprecation }) => before !== deprecation),
+  );
+}
+
+/** Publishing and deprecating are the same PUT, with and without a tarball. */
+export async function putDocument(
+  target: PackageTarget<'package:publish'>,
+  { context, params }: PackageCall,
+): Promise<Response> {
+  const name = requireForm(
+    'name',
+    params.name,
+    /^(?=.{1,214}$)(@[\w-][\w.+-]*\/)?[\w-][\w.+-]*$/,
+    'use an optional @scope/, then letters, digits and . _ - +',
+  );
+  const body = bodyOf(context.env.incoming);
+  const splitter = new DocumentSplitter();
+  // Base64 takes four bytes for three, so this much of the announced length is surely tarball.
+  const length = Math.max(0, ((body.length ?? 0) - 32 * MEGABYTE) * 0.75);
+  await withUpload({ bytes: splitter.tarball(body.bytes), length }, MAX_BYTES, async (upload) => {
+    const document = parseJson(splitter.document(), 'The document', documentSchema);
+    if (document.name !== name) throw rejected('malformed', `The document is not that of ${name}.`);
+    if (splitter.tarballs > 1) throw rejected('malformed', 'A publish must have exactly one tarball.');
+    await (splitter.tarballs === 0 ? deprecate(target, document) : publishVersion(target, upload, document));
+  });
+  return Response.json({ ok: true });
+}

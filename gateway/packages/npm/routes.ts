@@ -1,0 +1,95 @@
+import semver from 'semver';
+import { z } from 'zod';
+import { missing } from '@/core/errors';
+import { MEGABYTE, readLimited } from '@/core/input/size-limit';
+import { requireVersion, requireVersions, type VersionWithFiles } from '@/core/packages/find';
+import { openProjectFor, type PackageTarget, type WriteAction } from '@/core/packages/open';
+import { removeTag, setTag } from '@/core/packages/tags';
+import { bodyOf } from '../../request-body';
+import {
+  openSource,
+  readRoute,
+  writeRoute,
+  type PackageCall,
+  type PackageFormat,
+  type PackageRoute,
+} from '../shared/format';
+import { download } from '../shared/responses';
+import { distTagsOf, packumentOf } from './packument';
+import { parseJson, putDocument, requireTag } from './publish';
+
+const NAME = '(?<name>(?:@(?<scope>[^/]+)/)?(?<bare>[^/]+))';
+const PACKAGE = new RegExp(`^${NAME}$`);
+// GitLab's tarball URLs repeat the scope, and the public registry's do not.
+const TARBALL = new RegExp(`^${NAME}/-/(?:@[^/]+/)?\\k<bare>-(?<version>[^/]+)\\.tgz$`);
+const TAGS = `^-/package/${NAME}/dist-tags`;
+
+function versionKeyOf(version: string | undefined): string {
+  return semver.valid(version) ?? '';
+}
+
+/** Tags can be changed through a group's endpoint too. The decision is then made on each project concerned. */
+function tagRoute<Action extends WriteAction>(
+  method: string,
+  action: Action,
+  handle: (
+    versions: VersionWithFiles[],
+    open: (version: VersionWithFiles) => Promise<PackageTarget<Action>>,
+    call: PackageCall,
+  ) => Promise<void>,
+): PackageRoute {
+  async function serve(call: PackageCall): Promise<Response> {
+    const source =
+      call.ref?.kind === 'project'
+        ? await openProjectFor(call.caller, action, call.ref)
+        : await openSource(call);
+    const versions = await requireVersions(source, 'npm', call.params.name ?? '');
+    await handle(
+      versions,
+      ({ projectId }) => openProjectFor(call.caller, action, { kind: 'project', id: projectId }),
+      call,
+    );
+    return new Response(null, { status: 204 });
+  }
+  return { method, pattern: new RegExp(`${TAGS}/(?<tag>[^/]+)$`), action, serve };
+}
+
+export const npm: PackageFormat = {
+  type: 'npm',
+  levels: ['project', 'group', 'instance'],
+  duplicateStatus: 403,
+  routes: [
+    readRoute(PACKAGE, async (source, { params: { name = '' }, base }) =>
+      Response.json(packumentOf(name, await requireVersions(source, 'npm', name), base)),
+    ),
+    readRoute(TARBALL, async (source, { params: { name = '', version }, context }) =>
+      download(
+        context,
+        await requireVersion(source, 'npm', { nameKeys: [name], versionKey: versionKeyOf(version) }),
+      ),
+    ),
+    readRoute(new RegExp(`${TAGS}$`), async (source, { params: { name = '' } }) =>
+      Response.json(distTagsOf(await requireVersions(source, 'npm', name))),
+    ),
+    // npm asks on every install. Gatepass knows of no advisories, and asks nobody.
+    readRoute(/^-\/npm\/v1\/security\/(advisories\/bulk|audits\/quick)$/, () => Response.json([]), 'POST'),
+
+    writeRoute('PUT', PACKAGE, 'package:publish', putDocument),
+
+    tagRoute('PUT', 'package:publish', async (versions, open, { context, params }) => {
+      const body = await readLimited(bodyOf(context.env.incoming), {
+        what: 'The version',
+        maxBytes: MEGABYTE,
+      });
+      const wanted = versionKeyOf(parseJson(body, 'The version', z.string().min(1)));
+      const version = versions.find(({ versionKey }) => versionKey === wanted);
+      if (!version) throw missing('package');
+      await setTag(await open(version), version, requireTag(params.tag));
+    }),
+    tagRoute('DELETE', 'package:withdraw', async (versions, open, { params: { tag = '' } }) => {
+      const version = versions.findLast(({ tags }) => tags.includes(tag));
+      if (!version) throw missing('tag');
+      await removeTag(await open(version), 'npm', version.nameKey, tag);
+    }),
+  ],
+};

@@ -1,0 +1,111 @@
+import type { Element } from '@xmldom/xmldom';
+import { rejected } from '@/core/errors';
+import type { Upload } from '@/core/packages/upload';
+import { inspectZip } from '../shared/archives';
+import { elementsAt, parseXml, textOf } from '../shared/markup';
+import { requireForm } from '../shared/names';
+import { normaliseVersion } from './versions';
+
+const NUSPEC_ENTRY = { path: /^[^/]+\.nuspec$/i, name: '.nuspec' };
+
+export interface DependencyGroup {
+  targetFramework?: string;
+  /** An empty range means any version. */
+  dependencies: { id: string; range: string }[];
+}
+
+export interface Nuspec {
+  id: string;
+  /** Normalised, in the case that it was written in. */
+  version: string;
+  /** As it was written. nuget 2.8 names its folders by this. */
+  originalVersion: string;
+  title: string;
+  authors: string;
+  description: string;
+  summary: string;
+  tags: string;
+  projectUrl?: string;
+  licenseUrl?: string;
+  iconUrl?: string;
+  requireLicenseAcceptance: boolean;
+  isSymbols: boolean;
+  dependencyGroups: DependencyGroup[];
+}
+
+function requireId(what: string, id: string | undefined): string {
+  return requireForm(
+    what,
+    id,
+    /^(?=.{1,100}$)[\p{L}\p{N}_]+([.+-][\p{L}\p{N}_]+)*$/u,
+    'use up to 100 letters, digits and _, with single . or - between them',
+  );
+}
+
+function attribute(element: Element, name: string): string {
+  return element.getAttribute(name)?.trim() ?? '';
+}
+
+function dependenciesIn(parent: Element): DependencyGroup['dependencies'] {
+  return elementsAt(parent, 'dependency').map((dependency) => {
+    const range = attribute(dependency, 'version');
+    if (range)
+      requireForm(
+        "dependency's version",
+        range,
+        /^[\w\s.,+*()[\]-]+$/,
+        'use a version or a range, such as [1.0,2.0)',
+      );
+    return { id: requireId("dependency's id", attribute(dependency, 'id')), range };
+  });
+}
+
+/** Groups, if there are any, stand in place of the flat list. */
+function dependencyGroupsIn(metadata: Element): DependencyGroup[] {
+  const groups = elementsAt(metadata, 'dependencies', 'group').map((group) => ({
+    targetFramework: attribute(group, 'targetFramework') || undefined,
+    dependencies: dependenciesIn(group),
+  }));
+  const flat = elementsAt(metadata, 'dependencies').flatMap(dependenciesIn);
+  return groups.length > 0 || flat.length === 0 ? groups : [{ dependencies: flat }];
+}
+
+export function parseNuspec(bytes: Buffer): Nuspec {
+  const [metadata] = elementsAt(parseXml(bytes, 'The .nuspec'), 'metadata');
+  if (!metadata) throw rejected('malformed', 'The .nuspec has no <metadata>.');
+  const text = (name: string): string => textOf(elementsAt(metadata, name)[0]);
+  const url = (name: string): string | undefined => (URL.canParse(text(name)) ? text(name) : undefined);
+  const version = normaliseVersion(text('version'));
+  if (!version)
+    throw rejected(
+      'malformed',
+      `The version "${text('version').slice(0, 100)}" in the .nuspec is not a NuGet version.`,
+    );
+  return {
+    ...{
+      id: requireId('id in the .nuspec', text('id')),
+      version,
+      originalVersion: text('version').replace(/\+.*/, ''),
+    },
+    ...{
+      title: text('title'),
+      authors: text('authors'),
+      description: text('description'),
+      summary: text('summary'),
+      tags: text('tags'),
+    },
+    ...{ projectUrl: url('projectUrl'), licenseUrl: url('licenseUrl'), iconUrl: url('iconUrl') },
+    requireLicenseAcceptance: text('requireLicenseAcceptance').toLowerCase() === 'true',
+    isSymbols: elementsAt(metadata, 'packageTypes', 'packageType').some(
+      (type) => attribute(type, 'name').toLowerCase() === 'symbolspackage',
+    ),
+    dependencyGroups: dependencyGroupsIn(metadata),
+  };
+}
+
+/** Returns the .nuspec as it was saved, too, since clients ask for it alone. */
+export async function readPackage(upload: Upload): Promise<{ nuspec: Nuspec; source: Buffer }> {
+  const source = await inspectZip(upload, NUSPEC_ENTRY);
+  if (!source) throw rejected('malformed', 'The package has no .nuspec at its root.');
+  return { nuspec: parseNuspec(source), source };
+}

@@ -1,0 +1,87 @@
+import { missing } from '@/core/errors';
+import { findNameKeys } from '@/core/packages/find';
+import type { PackageSource } from '@/core/packages/open';
+import { readRoute, type PackageCall, type PackageRoute } from '../shared/format';
+import { countParam, findReleases } from './catalog';
+import { entryResponse, feedResponse, schemaResponse, serviceResponse, type Entry } from './v2-documents';
+import { isPrerelease, versionKeyOf } from './versions';
+
+// Of OData, this reads just what NuGet's clients send.
+
+const PAGE_SIZE = 100;
+const MAX_IDS = 1000;
+
+/** nuget 2.8 takes any source for a v2 feed, so the feed also stands below the v3 URL. */
+export const V2_ROOT = '(?:v2|index\\.json)';
+
+function unquoted(literal = ''): string {
+  return literal
+    .trim()
+    .replace(/^'(.*)'$/, '$1')
+    .replaceAll("''", "'");
+}
+
+async function entriesOf(source: PackageSource, ids: string[]): Promise<Entry[]> {
+  const releases = await findReleases(source, ids);
+  const highest = new Map(releases.map((release) => [release.nameKey, release]));
+  const highestStable = new Map(
+    releases.filter((release) => !isPrerelease(release)).map((release) => [release.nameKey, release]),
+  );
+  return releases.map((release) => ({
+    ...release,
+    isLatest: highestStable.get(release.nameKey) === release,
+    isAbsoluteLatest: highest.get(release.nameKey) === release,
+  }));
+}
+
+async function select(source: PackageSource, { context, params }: PackageCall): Promise<Entry[]> {
+  const { id, searchTerm, includePrerelease, $filter = '', $orderby = '', semVerLevel } = context.req.query();
+  const exactId = id ?? /\bId\)? eq ('[^']*')/.exec($filter)?.[1];
+  const ids =
+    exactId === undefined
+      ? (await findNameKeys(source, 'nuget', { search: unquoted(searchTerm) })).slice(0, MAX_IDS)
+      : [unquoted(exactId)];
+  const entries = (await entriesOf(source, ids)).filter(
+    (entry) =>
+      (!$filter.includes('IsLatestVersion') || entry.isLatest) &&
+      (!$filter.includes('IsAbsoluteLatestVersion') || entry.isAbsoluteLatest) &&
+      (params.collection !== 'Search' || includePrerelease === 'true' || !isPrerelease(entry)) &&
+      // A client that does not announce SemVer 2 fails on a whole feed that has such a version.
+      (semVerLevel !== undefined || !/-(\d|.*\.)/.test(entry.versionKey)),
+  );
+  return /^Version desc/.test($orderby) ? entries.reverse() : entries;
+}
+
+async function collection(source: PackageSource, call: PackageCall): Promise<Response> {
+  const { base, context, params } = call;
+  const entries = await select(source, call);
+  if (params.count)
+    return new Response(String(entries.length), { headers: { 'Content-Type': 'text/plain' } });
+
+  const skip = countParam(context.req.query('$skip'), 0);
+  const wanted = entries.slice(skip).slice(0, countParam(context.req.query('$top'), entries.length));
+  const next = new URL(`${base}/v2/${params.collection}()${new URL(context.req.url).search}`);
+  next.searchParams.set('$skip', String(skip + PAGE_SIZE));
+  next.searchParams.set('$top', String(wanted.length - PAGE_SIZE));
+  return feedResponse(base, wanted.slice(0, PAGE_SIZE), wanted.length > PAGE_SIZE ? next.href : undefined);
+}
+
+export const v2Routes: PackageRoute[] = [
+  // This too needs a token: nuget 2.8 uses its stored credentials only if the root asks for them.
+  readRoute(/^v2$/, (_, { base }) => serviceResponse(base)),
+  readRoute(new RegExp(`^${V2_ROOT}/\\$metadata$`), schemaResponse),
+  readRoute(
+    new RegExp(`^${V2_ROOT}/(?<collection>Search|FindPackagesById|Packages)(?:\\(\\))?(?<count>/\\$count)?$`),
+    collection,
+  ),
+  readRoute(
+    new RegExp(`^${V2_ROOT}/Packages\\(Id='(?<id>[^']*)', ?Version='(?<version>[^']*)'\\)$`),
+    async (source, { base, params }) => {
+      const entry = (await entriesOf(source, [params.id ?? ''])).find(
+        ({ versionKey }) => versionKey === versionKeyOf(params.version),
+      );
+      if (!entry) throw missing('package');
+      return entryResponse(base, entry);
+    },
+  ),
+];

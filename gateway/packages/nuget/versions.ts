@@ -1,0 +1,54 @@
+const VERSION =
+  /^(\d{1,10}(?:\.\d{1,10}){0,3})(?:-([0-9a-z-]+(?:\.[0-9a-z-]+)*))?(?:\+[0-9a-z-]+(?:\.[0-9a-z-]+)*)?$/i;
+const MAX_PART = 2_147_483_647;
+
+/** Without leading zeros, a fourth part of zero, or build metadata, and with three parts at least. Nothing if it is not a version. */
+export function normaliseVersion(version: string): string | undefined {
+  const [, release, label] = VERSION.exec(version) ?? [];
+  const [major, minor = 0, patch = 0, revision = 0] = release?.split('.').map(Number) ?? [];
+  // One version that clients cannot parse would break the whole list for them.
+  if (
+    major === undefined ||
+    Math.max(major, minor, patch, revision) > MAX_PART ||
+    /(^|\.)0\d+(\.|$)/.test(label ?? '')
+  )
+    return undefined;
+  return [major, minor, patch, ...(revision ? [revision] : [])].join('.') + (label ? `-${label}` : '');
+}
+
+/** Empty, which no version has, for text that is not a version. */
+export function versionKeyOf(version: string | undefined): string {
+  return normaliseVersion(version ?? '')?.toLowerCase() ?? '';
+}
+
+export function isPrerelease({ versionKey }: { versionKey: string }): boolean {
+  return versionKey.includes('-');
+}
+
+function compareIdentifiers(a: string, b: string): number {
+  const [aIsNumber, bIsNumber] = [/^\d+$/.test(a), /^\d+$/.test(b)];
+  if (aIsNumber && bIsNumber) return Number(a) - Number(b);
+  if (aIsNumber || bIsNumber) return aIsNumber ? -1 : 1;
+  return a < b ? -1 : Number(a > b);
+}
+
+function compareLists(a: string[], b: string[]): number {
+  return (
+    a
+      .slice(0, b.length)
+      .map((part, index) => compareIdentifiers(part, b[index] ?? ''))
+      .find(Boolean) ?? a.length - b.length
+  );
+}
+
+/** SemVer 2 precedence with a fourth number, on keys. */
+export function compareVersionKeys(a: string, b: string): number {
+  const [[aRelease = '', aLabel], [bRelease = '', bLabel]] = [a.split(/-(.*)/), b.split(/-(.*)/)];
+  const byRelease = compareLists(aRelease.split('.'), bRelease.split('.'));
+  return (
+    byRelease ||
+    (aLabel && bLabel
+      ? compareLists(aLabel.split('.'), bLabel.split('.'))
+      : Number(!aLabel) - Number(!bLabel))
+  );
+}

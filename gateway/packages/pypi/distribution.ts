@@ -1,0 +1,96 @@
+import { rejected } from '@/core/errors';
+import { MEGABYTE } from '@/core/input/size-limit';
+import { decodeText } from '@/core/input/text';
+import type { Publication } from '@/core/packages/publish';
+import { inspectTarball, inspectZip } from '../shared/archives';
+import type { FormUpload } from '../shared/multipart';
+import { requireForm } from '../shared/names';
+import { normaliseName, versionKeyOf } from './names';
+
+const WHEEL = /^(?<stem>[^-]+-[^-]+)-(?<tags>(?:\d[^-]*-)?[^-]+-[^-]+-[^-]+)\.whl$/;
+const SOURCE = /^(?<stem>.+)\.(?:tar\.gz|zip)$/;
+const METADATA = { path: /^[^/]+\.dist-info\/METADATA$/, name: 'METADATA', maxBytes: 8 * MEGABYTE };
+const PKG_INFO = { ...METADATA, path: /^[^/]+\/PKG-INFO$/, name: 'PKG-INFO' };
+
+export interface DistributionFacts {
+  requiresPython?: string;
+}
+
+/** The headers of core metadata, by lower-case name. */
+export function parseCoreMetadata(bytes: Buffer): Map<string, string> {
+  // Only ASCII headers are used, so an old file in Latin-1 is no reason to refuse.
+  const text = decodeText(bytes, "The package's metadata", 'latin1');
+  const [head = ''] = text.split(/\r?\n\r?\n/, 1);
+  return new Map(
+    [...head.matchAll(/^([\w-]+):(.*)$/gm)].map(([, name = '', value = '']) => [
+      name.toLowerCase(),
+      value.trim(),
+    ]),
+  );
+}
+
+/** Names and versions may both have hyphens, so each is tried as the one between them. */
+function stemMatches(stem: string, nameKey: string, versionKey: string): boolean {
+  return [...stem.matchAll(/-/g)].some(
+    ({ index }) =>
+      normaliseName(stem.slice(0, index)) === nameKey && versionKeyOf(stem.slice(index + 1)) === versionKey,
+  );
+}
+
+function checkDigests({ fields, upload }: FormUpload): void {
+  for (const algorithm of ['md5', 'sha256'] as const) {
+    const claimed = fields.get(`${algorithm}_digest`)?.trim().toLowerCase();
+    if (claimed && claimed !== upload[algorithm])
+      throw rejected('bad-digest', `The file does not have the ${algorithm}_digest that was sent with it.`);
+  }
+}
+
+/** Checks that the form, the file's name and the file's own metadata all tell of the same release. */
+export async function readDistribution(form: FormUpload): Promise<Publication> {
+  const { fields, upload } = form;
+  const name = requireForm(
+    'name',
+    fields.get('name')?.trim(),
+    /^[a-z0-9]([\w.-]*[a-z0-9])?$/i,
+    'use letters and digits, with . _ or - between them',
+  );
+  const version = fields.get('version')?.trim() ?? '';
+  const [nameKey, versionKey] = [normaliseName(name), versionKeyOf(version)];
+  if (!versionKey)
+    throw rejected('malformed', `The version "${version.slice(0, 100)}" is not valid under PEP 440.`);
+  const fileName = requireForm(
+    'file name',
+    form.fileName,
+    /^[\w.+!-]{1,255}$/,
+    'use letters, digits and . _ - + !',
+  );
+  const { stem, tags } = (WHEEL.exec(fileName) ?? SOURCE.exec(fileName))?.groups ?? {};
+  if (!stem)
+    throw rejected('malformed', 'The file must be a wheel, or a source distribution in .tar.gz or .zip.');
+  if (!stemMatches(stem, nameKey, versionKey))
+    throw rejected('malformed', `The file name ${fileName} is not that of ${name} ${version}.`);
+  checkDigests(form);
+
+  const manifest = await (fileName.endsWith('.gz') ? inspectTarball : inspectZip)(
+    upload,
+    tags ? METADATA : PKG_INFO,
+  );
+  if (tags && !manifest) throw rejected('malformed', 'The wheel has no .dist-info/METADATA.');
+  const inside = manifest && parseCoreMetadata(manifest);
+  if (
+    inside &&
+    (normaliseName(inside.get('name') ?? '') !== nameKey ||
+      versionKeyOf(inside.get('version') ?? '') !== versionKey)
+  ) {
+    throw rejected('malformed', `The metadata inside the file is not that of ${name} ${version}.`);
+  }
+  const facts: DistributionFacts = {
+    requiresPython: fields.get('requires_python')?.trim() || inside?.get('requires-python'),
+  };
+  return {
+    ...{ type: 'pypi', name, nameKey, version, versionKey },
+    // Another spelling of the same file's name is still the same file.
+    file: { name: fileName, key: tags?.toLowerCase() ?? 'source', metadata: facts },
+    ifFileExists: { refuse: `File name has already been taken: ${fileName} already exists.` },
+  };
+}

@@ -1,0 +1,126 @@
+import { createReadStream } from 'node:fs';
+import { posix } from 'node:path';
+import { pipeline } from 'node:stream/promises';
+import { crc32, createGunzip } from 'node:zlib';
+import { extract } from 'tar-stream';
+import { openPromise } from 'yauzl';
+import { failureOf, rejected } from '@/core/errors';
+import { MEGABYTE, readLimited } from '@/core/input/size-limit';
+import type { Upload } from '@/core/packages/upload';
+import { errorMessage } from '@/platform/errors';
+
+const MAX_ENTRIES = 100_000;
+const MAX_EXPANSION = 100;
+const ALWAYS_ALLOWED_BYTES = 64 * MEGABYTE;
+
+/** The manifest to look for. An archive may hold one at most, or its readers could disagree on which counts. */
+export interface Wanted {
+  path: RegExp;
+  name: string;
+  maxBytes?: number;
+}
+
+function requireInside(path: string): void {
+  // NuGet unescapes the names in a package.
+  const plain = path.replace(/%2e/gi, '.').replace(/\\|%2f|%5c/gi, '/');
+  if (/^(\/|[a-z]:)/i.test(plain) || plain.split('/').includes('..')) {
+    throw rejected('malformed', `The archive has a path that climbs out of it: ${path.slice(0, 100)}`);
+  }
+}
+
+/** What reading a zip and reading a tar have in common. */
+class Inspection {
+  manifest: Buffer | undefined;
+  private entries = 0;
+  private unpacked = 0;
+
+  constructor(
+    private readonly upload: Upload,
+    private readonly wanted: Wanted,
+  ) {}
+
+  count(bytes: number): void {
+    const most = Math.max(ALWAYS_ALLOWED_BYTES, MAX_EXPANSION * this.upload.staged.size);
+    if ((this.unpacked += bytes) > most)
+      throw rejected('malformed', `The archive unpacks to more than ${MAX_EXPANSION} times its size.`);
+  }
+
+  /** Reads an entry to its end, and returns its CRC-32. */
+  async read(path: string, bytes: AsyncIterable<Buffer>): Promise<number> {
+    if (++this.entries > MAX_ENTRIES)
+      throw rejected('malformed', `The archive has more than ${MAX_ENTRIES} entries.`);
+    requireInside(path);
+    const { name, maxBytes = MEGABYTE } = this.wanted;
+    if (!this.wanted.path.test(path.replace(/^\.\//, ''))) {
+      let checksum = 0;
+      for await (const chunk of bytes) checksum = crc32(chunk, checksum);
+      return checksum;
+    }
+    if (this.manifest) throw rejected('malformed', `The archive has more than one ${name}.`);
+    this.manifest = await readLimited({ bytes }, { what: `The ${name}`, maxBytes });
+    return crc32(this.manifest);
+  }
+}
+
+function asMalformed(error: unknown, kind: string): unknown {
+  const isOurs = failureOf(error) !== undefined || (error instanceof Error && 'syscall' in error);
+  return isOurs
+    ? error
+    : rejected('malformed', `The file is not a valid ${kind}: ${errorMessage(error).slice(0, 150)}`);
+}
+
+/** Checks every entry of a zip, and returns the wanted one if it is there. */
+export async function inspectZip(upload: Upload, wanted: Wanted): Promise<Buffer | undefined> {
+  const inspection = new Inspection(upload, wanted);
+  try {
+    const zip = await openPromise(upload.path);
+    for await (const entry of zip.eachEntry()) {
+      // The library holds each entry to the size that it declares.
+      inspection.count(entry.uncompressedSize);
+      const checksum = await inspection.read(entry.fileName, await zip.openReadStreamPromise(entry));
+      if (checksum !== entry.crc32) throw new Error(`${entry.fileName} is damaged`);
+    }
+  } catch (error) {
+    throw asMalformed(error, 'zip archive');
+  }
+  return inspection.manifest;
+}
+
+/** Checks every entry of a gzipped tar, and returns the wanted one if it is there. */
+export async function inspectTarball(upload: Upload, wanted: Wanted): Promise<Buffer | undefined> {
+  const inspection = new Inspection(upload, wanted);
+  const tar = extract();
+
+  async function* counted(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+    for await (const chunk of chunks) {
+      inspection.count(chunk.length);
+      yield chunk;
+    }
+  }
+
+  async function readEntries(): Promise<void> {
+    for await (const entry of tar) {
+      const { name, type, linkname } = entry.header;
+      if (linkname)
+        requireInside(
+          type === 'symlink' && !linkname.startsWith('/')
+            ? posix.join(posix.dirname(name), linkname)
+            : linkname,
+        );
+      await inspection.read(name, entry as AsyncIterable<Buffer>);
+    }
+  }
+
+  const feeding = pipeline(
+    createReadStream(upload.path),
+    createGunzip({ chunkSize: 256 * 1024 }),
+    counted,
+    tar,
+  );
+  const outcomes = await Promise.allSettled([readEntries(), feeding]);
+  const errors = outcomes.flatMap((outcome): unknown[] =>
+    outcome.status === 'rejected' ? [outcome.reason] : [],
+  );
+  if (errors.length > 0) throw asMalformed(errors.find(failureOf) ?? errors[0], 'gzipped tar archive');
+  return inspection.manifest;
+}

@@ -1,0 +1,81 @@
+import type { Caller } from '@/core/access/caller';
+import type { Action } from '@/core/access/policy';
+import type { NamespaceRef } from '@/core/namespaces/ref';
+import {
+  openAllPackages,
+  openPackages,
+  openProjectFor,
+  type PackageSource,
+  type PackageTarget,
+  type WriteAction,
+} from '@/core/packages/open';
+import type { PackageType } from '@/core/packages/types';
+import type { GatewayContext } from '../../context';
+import { BadRequest } from '../../refusal';
+
+export type Level = 'project' | 'group' | 'instance';
+
+export interface PackageCall {
+  context: GatewayContext;
+  caller: Caller;
+  /** Absent at the instance's endpoint. */
+  ref: NamespaceRef | undefined;
+  /** The public URL of the endpoint that was called, up to and with the format's name. */
+  base: string;
+  /** The named groups of the route's pattern. */
+  params: Partial<Record<string, string>>;
+}
+
+export interface PackageRoute {
+  /** GET also answers HEAD. */
+  method: string;
+  /** Matches the decoded path below the endpoint, which has no slash at either end. */
+  pattern: RegExp;
+  action: Action;
+  serve: (call: PackageCall) => Promise<Response>;
+}
+
+export interface PackageFormat {
+  type: PackageType;
+  levels: Level[];
+  /** What its client's skip-duplicate option waits for. */
+  duplicateStatus?: number;
+  routes: PackageRoute[];
+}
+
+/** At the instance's endpoint, a pattern's `scope` names the top-level group that a user is asking about. */
+export function openSource({ caller, ref, params }: PackageCall): Promise<PackageSource> {
+  return ref ? openPackages(caller, ref) : openAllPackages(caller, params.scope ?? '');
+}
+
+/** The handler gets the packages only once reading them has been granted. */
+export function readRoute(
+  pattern: RegExp,
+  handle: (source: PackageSource, call: PackageCall) => Promise<Response> | Response,
+  method = 'GET',
+): PackageRoute {
+  return {
+    method,
+    pattern,
+    action: 'package:read',
+    serve: async (call) => handle(await openSource(call), call),
+  };
+}
+
+export function writeRoute<Granted extends WriteAction>(
+  method: string,
+  pattern: RegExp,
+  action: Granted,
+  handle: (target: PackageTarget<Granted>, call: PackageCall) => Promise<Response>,
+): PackageRoute {
+  async function serve(call: PackageCall): Promise<Response> {
+    if (call.ref?.kind === 'project')
+      return handle(await openProjectFor(call.caller, action, call.ref), call);
+    await openSource(call);
+    throw new BadRequest(
+      "This endpoint is for installing. Publish to a project's, under /api/v4/projects/<id>/packages.",
+      405,
+    );
+  }
+  return { method, pattern, action, serve };
+}
