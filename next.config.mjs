@@ -27,6 +27,7 @@ const nextConfig = {
   rewrites: async () => [
     ...nested('settings/repository'),
     ...nested('settings/general'),
+    ...nested('settings/ci_cd'),
     ...nested('container_registry'),
     ...nested('container_registry/:id', 'image/:id'),
     ...nested('dependency_proxy'),

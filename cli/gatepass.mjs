@@ -9,6 +9,8 @@ if (major < 20 || (major === 20 && minor < 19)) {
   process.exit(1);
 }
 
+if (process.argv[2] === 'run') await (await import('./run/run.mjs')).run(process.argv.slice(3));
+
 // An installed package comes built, and leaves this folder out.
 const checkout = existsSync(new URL('checkout', import.meta.url))
   ? await import('./checkout/build.mjs')

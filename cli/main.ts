@@ -21,6 +21,10 @@ function program(launch: Launch): Command {
     .action((username: string, options: { passwordStdin?: true }) =>
       resetPassword(launch, username, options),
     );
+  // Listed here for the help. The launcher hands it to cli/run, which must not wait for this bundle.
+  gatepass
+    .command('run')
+    .description("run a command with a project's CI variables; see `gatepass run --help`");
   return gatepass;
 }
 

@@ -1,7 +1,22 @@
 import type { Denial } from './access/denial';
 import type { FieldProblem, Problem } from './input/problems';
 
-type Missing = 'token' | 'user' | 'member' | 'image' | 'manifest' | 'blob' | 'upload' | 'package' | 'tag';
+type Missing =
+  | 'token'
+  | 'user'
+  | 'member'
+  | 'image'
+  | 'manifest'
+  | 'package'
+  | 'runner'
+  | 'variable'
+  | 'mirror'
+  | 'blob'
+  | 'upload'
+  | 'tag'
+  | 'job'
+  | 'ref'
+  | 'file';
 
 /** What is wrong with content that a machine sent. Only machines are told, so it comes with a sentence. */
 export type ContentProblem =
@@ -23,7 +38,14 @@ export type Failure =
   | { type: 'missing'; what: Missing }
   | {
       type: 'rule';
-      rule: 'last-owner' | 'last-admin' | 'role-above-own' | 'own-expiry' | 'already-member' | 'proxy-off';
+      rule:
+        | 'last-owner'
+        | 'last-admin'
+        | 'role-above-own'
+        | 'own-expiry'
+        | 'already-member'
+        | 'proxy-off'
+        | 'mirror';
     }
   | { type: 'rejected'; problem: ContentProblem; message: string }
   | { type: 'upstream'; problem: UpstreamProblem; message: string; retryAfterSeconds?: number }

@@ -29,6 +29,7 @@ export function findPython(module) {
 const NEEDED = {
   git: () => findProgram('git'),
   procps: () => findProgram('ps'),
+  'git-lfs': () => findProgram('git-lfs'),
   curl: () => findProgram('curl'),
   openssl: () => findProgram('openssl'),
   'util-linux': () => findProgram('prlimit'),

@@ -38,6 +38,26 @@ function describeDenial(denial: Denial): Refusal {
       return { status: 401, message: `This token expired at ${instant(denial.since)}.` };
     case 'revoked':
       return { status: 401, message: `This token was revoked at ${instant(denial.since)}.` };
+    case 'job-over':
+      return {
+        status: 401,
+        message: `This job's password expired with its job at ${instant(denial.since)}.`,
+      };
+    case 'deploy-tokens-barred':
+      return {
+        status: 403,
+        message: 'Deploy tokens cannot be used while external authorization is enabled.',
+      };
+    case 'external-refusal':
+      return {
+        status: 403,
+        message: `External authorization denied access${denial.said ? `: ${denial.said}` : '.'}`,
+      };
+    case 'external-no-answer':
+      return {
+        status: 403,
+        message: 'The external authorization service did not respond, so access is denied.',
+      };
     case 'deploy-token-not-accepted':
       return { status: 401, message: 'A deploy token is not accepted here. Use a personal access token.' };
     case 'user-blocked':
@@ -76,6 +96,10 @@ const RULES: Record<Extract<Failure, { type: 'rule' }>['rule'], Refusal> = {
   'role-above-own': { status: 403, message: 'Nobody can give, change or remove a role above their own.' },
   'proxy-off': { status: 404, message: "This group's dependency proxy is switched off." },
   'own-expiry': { status: 403, message: 'Nobody can make their own membership last longer.' },
+  mirror: {
+    status: 403,
+    message: 'This project is a mirror, and takes no pushes. Push to the repository that it follows.',
+  },
   'already-member': { status: 409, message: 'Member already exists' },
 };
 

@@ -28,6 +28,39 @@ function rangeOf(
   return ranges !== -2 && ranges.length === 1 ? ranges[0] : undefined;
 }
 
+/** A Content-Disposition that names the last segment of a path. */
+export function attachment(path: string): string {
+  const name = path.replace(/.*\//s, '');
+  const plain = name.replace(/[^\w.+~@!-]/g, '_');
+  const exact = encodeURIComponent(name.toWellFormed()).replace(
+    /['()*]/g,
+    (character) => `%${character.charCodeAt(0).toString(16)}`,
+  );
+  return `attachment; filename="${plain}"${plain === name ? '' : `; filename*=UTF-8''${exact}`}`;
+}
+
+export async function sendStream(
+  { env: { outgoing } }: GatewayContext,
+  status: number,
+  headers: Record<string, string>,
+  bytes: AsyncIterable<Uint8Array>,
+): Promise<Response> {
+  // Up to the first bytes, a failure can still be answered properly.
+  const chunks = bytes[Symbol.asyncIterator]();
+  const first = await chunks.next();
+  try {
+    outgoing.writeHead(status, headers);
+    if (!first.done) outgoing.write(first.value);
+    await pipeline({ [Symbol.asyncIterator]: () => chunks }, outgoing);
+  } catch (error) {
+    if (errorCode(error) !== 'ERR_STREAM_PREMATURE_CLOSE') log().warn({ err: error }, 'download cut short');
+    outgoing.destroy();
+  } finally {
+    await chunks.return?.();
+  }
+  return RESPONSE_ALREADY_SENT;
+}
+
 /** Streams a blob, with HEAD, range and conditional requests. It is never served as anything that a browser runs. */
 export async function sendBlob(
   context: GatewayContext,
@@ -52,22 +85,10 @@ export async function sendBlob(
     throw new BadRequest(`The range lies outside the file's ${blob.size} bytes.`, 416);
   }
 
-  // Up to the first bytes, a failure can still be answered properly.
-  const chunks = blob.read(range)[Symbol.asyncIterator]();
-  const first = await chunks.next();
-  outgoing.writeHead(range ? 206 : 200, {
+  const sent = {
     ...common,
-    'Content-Length': range ? range.end - range.start + 1 : blob.size,
+    'Content-Length': String(range ? range.end - range.start + 1 : blob.size),
     ...(range && { 'Content-Range': `bytes ${range.start}-${range.end}/${blob.size}` }),
-  });
-  try {
-    if (!first.done) outgoing.write(first.value);
-    await pipeline({ [Symbol.asyncIterator]: () => chunks }, outgoing);
-  } catch (error) {
-    if (errorCode(error) !== 'ERR_STREAM_PREMATURE_CLOSE') log().warn({ err: error }, 'download cut short');
-    outgoing.destroy();
-  } finally {
-    await chunks.return?.();
-  }
-  return RESPONSE_ALREADY_SENT;
+  };
+  return sendStream(context, range ? 206 : 200, sent, blob.read(range));
 }

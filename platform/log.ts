@@ -2,7 +2,7 @@ import { pino, type Logger } from 'pino';
 import { config } from './config/config';
 import { processWide } from './process-wide';
 
-const SECRET_SHAPE = /\b(gldt|glpat)-[A-Za-z0-9_-]+/g;
+const SECRET_SHAPE = /\b(gldt|glpat|glrt)-[A-Za-z0-9_-]+/g;
 
 /** Nothing logs a secret on purpose. This catches one that a client put in a path. */
 export function redactSecrets(line: string): string {

@@ -73,9 +73,13 @@ export async function textParam({ searchParams }: PageProps, name: string): Prom
   return typeof value === 'string' ? value : '';
 }
 
+export async function pageParam(props: PageProps, name = 'page'): Promise<number> {
+  const page = await textParam(props, name);
+  return /^[1-9]\d{0,6}$/.test(page) ? Number(page) : 1;
+}
+
 /** What a paged, searchable list reads from its URL. Nonsense there shows the first page. */
 export async function listParams(props: PageProps): Promise<{ page: number; search: string }> {
-  const page = await textParam(props, 'page');
   const search = (await textParam(props, 'search')).trim().slice(0, MAX_NAME_LENGTH);
-  return { page: /^[1-9]\d{0,6}$/.test(page) ? Number(page) : 1, search: isPrintable(search) ? search : '' };
+  return { page: await pageParam(props), search: isPrintable(search) ? search : '' };
 }

@@ -1,5 +1,6 @@
 import { GARBAGE_COLLECTION } from '@/core/blobs/collect';
 import { initialiseInstance, type Initialisation } from '@/core/instance/initialise';
+import { MIRROR_UPDATES } from '@/core/mirrors/update';
 import { config } from '@/platform/config/config';
 import { claimDataFolder } from '@/platform/data-folder';
 import { OperatorError } from '@/platform/errors';
@@ -41,7 +42,7 @@ export async function serve(launch: Launch): Promise<void> {
   try {
     // Printed at once, so that a failure further on cannot lose the password.
     announceRoot(await initialiseInstance());
-    const jobs = await startJobs([GARBAGE_COLLECTION]);
+    const jobs = await startJobs([GARBAGE_COLLECTION, MIRROR_UPDATES]);
     const server = await startHttpServer(launch);
     console.log(`Gatepass is ready at ${url}`);
 

@@ -15,6 +15,8 @@ import { Guides } from './guides';
 interface DeployTokensPanelProps {
   holder: { kind: NamespaceKind; id: number; fullPath: string };
   canManage: boolean;
+  /** External authorization refuses every deploy token. */
+  barred: boolean;
   instanceUrl: string;
   /** Projects that the holder's tokens reach, to offer commands for. */
   projects: { id: number; fullPath: string }[];
@@ -23,6 +25,7 @@ interface DeployTokensPanelProps {
 export function DeployTokensPanel({
   holder,
   canManage,
+  barred,
   instanceUrl,
   projects,
 }: DeployTokensPanelProps): ReactNode {
@@ -35,6 +38,7 @@ export function DeployTokensPanel({
       title={t('title')}
       description={t(`description.${holder.kind}`)}
     >
+      {barred && <Notice tone="warning">{t('barred')}</Notice>}
       {!canManage && <Notice>{t('readOnly')}</Notice>}
       <TokenCard
         kind="deployTokens"

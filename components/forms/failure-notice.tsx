@@ -2,8 +2,11 @@
 
 import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
+import { ExternalRefusal } from '../settings/external-refusal';
 import { Notice } from '../ui/notice';
 import { ActionError, failureIn } from './call-action';
+
+const NAMED_THINGS = ['token', 'user', 'member', 'image', 'manifest', 'package'] as const;
 
 export function FailureText({ error }: { error: unknown }): ReactNode {
   const t = useTranslations();
@@ -18,12 +21,7 @@ export function FailureText({ error }: { error: unknown }): ReactNode {
     case 'invalid':
       return t(`problems.${failure.problems[0]?.problem ?? 'invalid'}`);
     case 'missing':
-      // Only machines ask for blobs, uploads and tags of packages.
-      return t(
-        failure.what === 'blob' || failure.what === 'upload' || failure.what === 'tag'
-          ? 'failures.unexpected'
-          : `failures.missing.${failure.what}`,
-      );
+      return t(`failures.missing.${NAMED_THINGS.find((thing) => thing === failure.what) ?? 'other'}`);
     case 'rule':
       return t(failure.rule === 'proxy-off' ? 'proxy.off' : `failures.rule.${failure.rule}`);
     case 'rejected':
@@ -36,6 +34,7 @@ export function FailureText({ error }: { error: unknown }): ReactNode {
   const { denial } = failure;
   if (denial.reason === 'role-too-low')
     return t('failures.roleTooLow', { role: t(`roles.${denial.role}.name`) });
+  if (denial.reason.startsWith('external-')) return <ExternalRefusal denial={denial} />;
   if (denial.reason === 'not-found') return t('failures.notFound');
   if (denial.reason !== 'no-credential') return t('failures.denied');
   return t.rich('failures.signedOut', {

@@ -5,7 +5,7 @@ import { useTranslations } from 'next-intl';
 import type { ComponentProps, ReactNode } from 'react';
 import { useFormContext, useFormState, type RegisterOptions } from 'react-hook-form';
 import { asProblem, type Problem } from '@/core/input/problems';
-import { Checkbox, Input } from '../ui/input';
+import { Checkbox, Input, Textarea } from '../ui/input';
 
 export function useProblem(name: string): Problem | undefined {
   const error = useFormState({ name }).errors[name];
@@ -98,4 +98,19 @@ export function CheckboxField({
   help: string;
 }): ReactNode {
   return <Checkbox {...checkbox} {...useFormContext().register(name)} />;
+}
+
+export function TextareaField({
+  mono,
+  defaultValue,
+  ...field
+}: FieldProps & { mono?: boolean; defaultValue?: string }): ReactNode {
+  const { register } = useFormContext();
+  return (
+    <Field {...field}>
+      {(control) => (
+        <Textarea {...control} {...register(field.name)} mono={mono} defaultValue={defaultValue} />
+      )}
+    </Field>
+  );
 }

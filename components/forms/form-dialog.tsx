@@ -17,8 +17,8 @@ interface FormDialogProps<Values extends FieldValues> extends Pick<
   title: string;
   description: string;
   submit: string;
-  /** Returns the message that confirms it. The dialog then closes and the page is refreshed. */
-  onSubmit: (values: Values) => Promise<string>;
+  /** Returns the message that confirms it, unless something else does. The dialog then closes and the page is refreshed. */
+  onSubmit: (values: Values) => Promise<string | undefined>;
   children: ReactNode;
 }
 
@@ -30,7 +30,8 @@ export function FormDialog<Values extends FieldValues>(props: FormDialogProps<Va
   const close = (): void => setOpen(false);
 
   async function save(values: Values): Promise<void> {
-    toast.success(await onSubmit(values));
+    const message = await onSubmit(values);
+    if (message) toast.success(message);
     close();
     router.refresh();
   }

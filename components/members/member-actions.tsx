@@ -24,6 +24,7 @@ interface MemberActionsProps {
 /** Only a role that was given here, and that does not outrank the viewer, can be changed here. */
 export function MemberActions({ place, member: { user, direct }, isViewer }: MemberActionsProps): ReactNode {
   const t = useTranslations('members');
+  const common = useTranslations('common');
   if (!direct) return null;
   const canManage = place.allowed.includes('member:manage') && direct.accessLevel <= place.accessLevel;
   const ref = refTo(place.namespace);
@@ -35,13 +36,13 @@ export function MemberActions({ place, member: { user, direct }, isViewer }: Mem
       {canManage && (
         <FormDialog
           trigger={(open) => (
-            <Button size="sm" aria-label={t('editNamed', { name })} onClick={open}>
-              {t('edit')}
+            <Button size="sm" aria-label={common('editNamed', { name })} onClick={open}>
+              {common('edit')}
             </Button>
           )}
-          title={t('editNamed', { name })}
+          title={common('editNamed', { name })}
           description={t('editDescription')}
-          submit={t('save')}
+          submit={common('save')}
           schema={membershipSchema}
           defaultValues={{
             accessLevel: Object.values(ROLES).find((level) => level === direct.accessLevel),

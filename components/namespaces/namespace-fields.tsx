@@ -5,8 +5,7 @@ import { useRef, type ChangeEvent, type ReactNode } from 'react';
 import { useFormContext, useWatch } from 'react-hook-form';
 import { pathFromName } from '@/core/namespaces/paths';
 import type { NamespaceInput } from '@/core/namespaces/schema';
-import { Field, TextField } from '../forms/field';
-import { Textarea } from '../ui/input';
+import { TextareaField, TextField } from '../forms/field';
 
 interface NamespaceFieldsProps {
   /** What stands before the path in its URL. */
@@ -17,7 +16,7 @@ interface NamespaceFieldsProps {
 
 export function NamespaceFields({ urlPrefix, current }: NamespaceFieldsProps): ReactNode {
   const t = useTranslations('namespaceForm');
-  const { register, setValue, formState } = useFormContext<NamespaceInput>();
+  const { setValue, formState } = useFormContext<NamespaceInput>();
   const path = (useWatch({ name: 'path' }) as string | undefined) ?? current?.path;
   const pathIsOwn = useRef(current !== undefined);
 
@@ -51,11 +50,13 @@ export function NamespaceFields({ urlPrefix, current }: NamespaceFieldsProps): R
           </>
         }
       />
-      <Field name="description" id="namespace_description" label={t('description')} optional>
-        {(control) => (
-          <Textarea {...control} defaultValue={current?.description} {...register('description')} />
-        )}
-      </Field>
+      <TextareaField
+        name="description"
+        id="namespace_description"
+        label={t('description')}
+        defaultValue={current?.description}
+        optional
+      />
     </>
   );
 }

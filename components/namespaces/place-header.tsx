@@ -21,6 +21,11 @@ export function PlaceHeader({ place, children }: { place: Place; children?: Reac
           <p className="flex flex-wrap items-center gap-2 text-[13px]">
             {t(`${namespace.kind}.id`, { id: String(namespace.id) })}
             <Badge>{t(`roles.${roleNameOf(accessLevel)}.name`)}</Badge>
+            {place.label && (
+              <span className="rounded-md bg-warning-soft px-1.5 py-0.5 text-xs font-medium text-warning wrap-anywhere">
+                {t('external.labelled', { label: place.label })}
+              </span>
+            )}
           </p>
           {namespace.description && <p className="mt-2 whitespace-pre-line">{namespace.description}</p>}
         </>

@@ -18,9 +18,12 @@ import { NamespaceFields } from './namespace-fields';
 export function RenameForm({
   namespace,
   instanceUrl,
+  labelled,
 }: {
   namespace: NamespaceView;
   instanceUrl: string;
+  /** External authorization is on, and this is a project. */
+  labelled: boolean;
 }): ReactNode {
   const t = useTranslations('settings');
   const router = useRouter();
@@ -48,6 +51,16 @@ export function RenameForm({
               label={t('defaultBranch')}
               hint={t('defaultBranchHint')}
               defaultValue={namespace.defaultBranch}
+            />
+          )}
+          {labelled && (
+            <TextField
+              name="classificationLabel"
+              id="classification_label"
+              label={t('label')}
+              hint={t('labelHint')}
+              defaultValue={namespace.classificationLabel}
+              optional
             />
           )}
           <FormActions submit={t('save')} />

@@ -9,6 +9,7 @@ import { code } from '../ui/code';
 import { CopyField } from '../ui/copy';
 import { EmptyState } from '../ui/empty-state';
 import { Link } from '../ui/link';
+import { Notice } from '../ui/notice';
 import { Table, type Column } from '../ui/table';
 import { Day } from '../ui/time';
 
@@ -106,16 +107,22 @@ interface RepositoryOverviewProps {
 
 export function RepositoryOverview({ url, summary, canPush }: RepositoryOverviewProps): ReactNode {
   const t = useTranslations('project');
-  const whenEmpty = canPush ? (
-    <HowToPush url={url} />
-  ) : (
-    <Card>
-      <EmptyState icon={GitBranch} title={t('emptyTitle')} description={t('emptyDescription')} />
-    </Card>
-  );
+  const whenEmpty =
+    canPush && !summary.isMirror ? (
+      <HowToPush url={url} />
+    ) : (
+      <Card>
+        <EmptyState
+          icon={GitBranch}
+          title={t('emptyTitle')}
+          description={!summary.isMirror && t('emptyDescription')}
+        />
+      </Card>
+    );
   return (
     <>
       <CopyField label={t('cloneUrl')} copyLabel={t('copyCloneUrl')} value={url} hint={t('cloneHint')} />
+      {summary.isMirror && <Notice>{t('isMirror')}</Notice>}
       {summary.defaultBranch ? (
         <>
           <LatestCommit branch={summary.defaultBranch} />

@@ -10,7 +10,9 @@ import {
   Package,
   Settings2,
   UserCog,
+  ShieldCheck,
   Users,
+  Workflow,
   type LucideIcon,
 } from 'lucide-react';
 import type { UserIdentity } from '@/core/access/caller';
@@ -82,6 +84,11 @@ export function placeSections({ namespace, allowed }: Place): NavSection[] {
           href: deployTokensPath(namespace),
           icon: GitBranch,
         },
+        allowed.includes('runner:read') && {
+          key: 'ciCd',
+          href: settingsPath(namespace, 'ci_cd'),
+          icon: Workflow,
+        },
       ],
     },
   ]);
@@ -103,7 +110,17 @@ export function globalSections(user: UserIdentity): NavSection[] {
         { key: 'password', href: '/-/user_settings/password', icon: Lock },
       ],
     },
-    { title: 'admin', items: [user.isAdmin && { key: 'users', href: '/admin/users', icon: UserCog }] },
+    {
+      title: 'admin',
+      items: [
+        user.isAdmin && { key: 'users', href: '/admin/users', icon: UserCog },
+        user.isAdmin && {
+          key: 'externalAuthorization',
+          href: '/admin/application_settings',
+          icon: ShieldCheck,
+        },
+      ],
+    },
   ]);
 }
 

@@ -5,14 +5,26 @@ import { POLICY, type NamespaceAction } from '@/core/access/policy';
 import { roleNameOf } from '@/core/access/roles';
 import type { Place } from '@/core/namespaces/get';
 import { membersPath } from '@/core/namespaces/urls';
+import { ExternalRefusal } from '../settings/external-refusal';
 import { ButtonLink } from '../ui/button';
 import { Card } from '../ui/card';
 import { EmptyState } from '../ui/empty-state';
 
-/** Stands in for what the user's role does not open, and says which role would. */
+/** Stands in for what the user's role does not open, and says which role would, or why the external service refuses. */
 export function RoleNeeded({ place, action }: { place: Place; action: NamespaceAction }): ReactNode {
   const t = useTranslations();
   const needed = POLICY[action][place.namespace.kind] ?? 'owner';
+  if (place.refusal) {
+    return (
+      <Card>
+        <EmptyState
+          icon={Lock}
+          title={t('external.refusedTitle')}
+          description={<ExternalRefusal denial={place.refusal} />}
+        />
+      </Card>
+    );
+  }
   return (
     <Card>
       <EmptyState

@@ -16,6 +16,7 @@ export interface ListedToken {
   name: string;
   /** Only deploy tokens have one. */
   username?: string;
+  forCi?: boolean;
   lastFour: string;
   scopes: string[];
   createdAt: Date;
@@ -49,9 +50,11 @@ export function useTokenColumns(
       header: t('name'),
       kind: 'title',
       className: 'min-w-32',
-      cell: ({ name, lastFour }) => (
+      cell: ({ name, lastFour, forCi }) => (
         <>
-          <p>{name}</p>
+          <p>
+            {name} {forCi && <Badge tone="accent">{t('forCi')}</Badge>}
+          </p>
           <p className="font-mono text-xs font-normal text-muted" title={t('lastFour', { lastFour })}>
             ••••{lastFour}
           </p>

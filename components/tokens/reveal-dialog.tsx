@@ -17,7 +17,7 @@ export interface Revealed {
 
 export interface RevealDialogProps {
   title: string;
-  token: Revealed;
+  token: Pick<Revealed, 'name' | 'secret'> & { username?: string };
   onClose: () => void;
   fallbackFocus: () => HTMLElement | null;
   /** Ready-made commands. Copying one that contains the secret counts as copying the secret. */
@@ -65,7 +65,9 @@ export function RevealDialog({
       onDismiss={dismiss}
       fallbackFocus={fallbackFocus}
     >
-      <CopyField label={t('username')} copyLabel={t('copyUsername')} value={token.username} />
+      {token.username && (
+        <CopyField label={t('username')} copyLabel={t('copyUsername')} value={token.username} />
+      )}
       <CopyField
         label={t('secret')}
         copyLabel={t('copySecret')}

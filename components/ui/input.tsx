@@ -18,8 +18,15 @@ export function Input({ className, ...props }: ComponentProps<'input'>): ReactNo
   );
 }
 
-export function Textarea(props: ComponentProps<'textarea'>): ReactNode {
-  return <textarea rows={3} {...props} className={clsx(CONTROL, 'block py-2')} />;
+export function Textarea({ mono, ...props }: ComponentProps<'textarea'> & { mono?: boolean }): ReactNode {
+  return (
+    <textarea
+      rows={3}
+      spellCheck={!mono}
+      {...props}
+      className={clsx(CONTROL, 'block py-2', mono && 'font-mono')}
+    />
+  );
 }
 
 export function Select({ className, ...props }: ComponentProps<'select'>): ReactNode {

@@ -16,11 +16,24 @@ interface ListCardProps {
   /** Without it, the list has no filter. */
   search?: string;
   empty?: ReactNode;
+  /** Its name in the URL, where a page has several lists. */
+  pageParam?: string;
+  actions?: ReactNode;
+  level?: 'h2' | 'h3';
   children: ReactNode;
 }
 
 /** A list that the server renders, with its filter and page number in the URL. */
-export function ListCard({ title, page, search, empty, children }: ListCardProps): ReactNode {
+export function ListCard({
+  title,
+  page,
+  search,
+  empty,
+  pageParam = 'page',
+  actions,
+  level,
+  children,
+}: ListCardProps): ReactNode {
   const t = useTranslations('common');
   const router = useRouter();
   const show = (query: Record<string, string>): void =>
@@ -31,7 +44,7 @@ export function ListCard({ title, page, search, empty, children }: ListCardProps
   if (page.total === 0 && !search && empty) return <Card>{empty}</Card>;
   return (
     <Card>
-      <CardHeader title={title} count={t('count', { count: page.total })}>
+      <CardHeader level={level} title={title} count={t('count', { count: page.total })}>
         {search !== undefined && (
           <form
             role="search"
@@ -54,9 +67,13 @@ export function ListCard({ title, page, search, empty, children }: ListCardProps
             />
           </form>
         )}
+        {actions}
       </CardHeader>
-      {page.total === 0 ? <EmptyState icon={SearchX} title={t('noMatches')} /> : children}
-      <Pagination page={page} onChange={(number) => show({ search: search ?? '', page: String(number) })} />
+      {page.total === 0 && search ? <EmptyState icon={SearchX} title={t('noMatches')} /> : children}
+      <Pagination
+        page={page}
+        onChange={(number) => show({ search: search ?? '', [pageParam]: String(number) })}
+      />
     </Card>
   );
 }

@@ -10,11 +10,18 @@ interface SettingsSectionProps {
   anchor: string;
   title: string;
   description: string;
+  startsOpen?: boolean;
   children: ReactNode;
 }
 
-export function SettingsSection({ anchor, title, description, children }: SettingsSectionProps): ReactNode {
-  const [open, setOpen] = useState(false);
+export function SettingsSection({
+  anchor,
+  title,
+  description,
+  startsOpen = false,
+  children,
+}: SettingsSectionProps): ReactNode {
+  const [open, setOpen] = useState(startsOpen);
   // A link to a fragment of this page fires no hashchange, but Next.js renews the params.
   const params = useParams();
 

@@ -5,6 +5,7 @@ import type { NamespaceKind, NamespaceRef } from '../namespaces/ref';
 import { accessLevelOf } from './access-level';
 import { userOf, type Caller, type UserCaller, type UserIdentity } from './caller';
 import { decide, type Decision } from './decide';
+import { externalDenial } from './external';
 import { POLICY, type InstanceAction, type NamespaceAction } from './policy';
 import { NO_ACCESS } from './roles';
 
@@ -28,21 +29,31 @@ function assertUser(caller: Caller): asserts caller is UserCaller {
     throw new CoreError({ type: 'denied', denial: { reason: 'deploy-token-not-accepted' } });
 }
 
-/** Loads what the decision needs, afresh, and throws its denial. */
-export async function authorizeFound(
+/** Loads what the decision needs, afresh, and throws its denial. The external service has yet to agree. */
+export async function authorizeLocally(
   caller: Caller,
   action: NamespaceAction,
   kind: NamespaceKind,
   find: () => Promise<Namespace | undefined>,
 ): Promise<Grant> {
   const user = userOf(caller);
-  const identified = user !== undefined || caller.kind === 'deploy-token';
+  const identified = user !== undefined || 'holder' in caller;
   const namespace = identified ? await find() : undefined;
   const accessLevel =
     namespace && user ? await accessLevelOf(user, namespace, db(), POLICY[action].fromBelow) : NO_ACCESS;
   enforce(decide(caller, action, { kind, found: namespace, accessLevel }));
   if (!namespace) throw new Error(`${action} was granted on nothing`);
   return { namespace, accessLevel };
+}
+
+export async function authorizeFound(...request: Parameters<typeof authorizeLocally>): Promise<Grant> {
+  const grant = await authorizeLocally(...request);
+  const [caller, action, kind] = request;
+  const user = userOf(caller);
+  const denial =
+    user && kind === 'project' && (await externalDenial(user, action, grant.namespace.classificationLabel));
+  if (denial) enforce({ granted: false, denial });
+  return grant;
 }
 
 export function authorize(caller: Caller, action: NamespaceAction, ref: NamespaceRef): Promise<Grant> {

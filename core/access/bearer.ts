@@ -8,7 +8,7 @@ import { identifyTokenById } from './identify';
 export const BEARER_SECONDS = 15 * 60;
 
 const claimsSchema = z.object({
-  kind: z.enum(['deploy-token', 'personal-token']),
+  kind: z.enum(['deploy-token', 'job-password', 'personal-token']),
   id: z.int(),
   scopes: z.array(z.string()),
 });
@@ -27,7 +27,9 @@ export function issueBearer({ caller, scopes }: Bearer): Promise<string> {
   // When a client asks for something, it is refused there and not here: that is where clients print the reason.
   authorizeAnyCaller(caller, scopes.length > 0 ? 'registry:authenticate' : 'registry:login');
   if (!('token' in caller)) throw new Error('Only a token has a bearer');
-  return new SignJWT({ kind: caller.kind, id: caller.token.id, scopes })
+  const job = caller.kind === 'deploy-token' && caller.job;
+  const subject = job ? { kind: 'job-password', id: job.id } : { kind: caller.kind, id: caller.token.id };
+  return new SignJWT({ ...subject, scopes })
     .setProtectedHeader({ alg: 'HS256', typ: 'JWT' })
     .setIssuedAt()
     .setExpirationTime(`${BEARER_SECONDS}s`)

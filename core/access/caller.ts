@@ -2,6 +2,7 @@ export interface UserIdentity {
   id: number;
   username: string;
   name: string;
+  email: string | null;
   isAdmin: boolean;
   blockedAt: Date | null;
 }
@@ -11,6 +12,12 @@ export interface TokenIdentity {
   scopes: readonly string[];
   expiresAt: Date | null;
   revokedAt: Date | null;
+}
+
+interface Holder {
+  id: number;
+  kind: 'group' | 'project';
+  ancestorIds: readonly number[];
 }
 
 export type UserCaller =
@@ -24,8 +31,13 @@ export type Caller =
   | {
       kind: 'deploy-token';
       token: TokenIdentity;
-      holder: { id: number; kind: 'group' | 'project'; ancestorIds: readonly number[] } | null;
+      holder: Holder | null;
+      /** External authorization is on, and makes no exception for deploy tokens. */
+      barred: boolean;
+      /** Set when a job's password stands in for the token's own secret. */
+      job?: { id: number; expiresAt: Date; endedAt: Date | null };
     }
+  | { kind: 'runner'; runnerId: number; holder: Holder }
   | UserCaller;
 
 export const ANONYMOUS: Caller = { kind: 'anonymous' };

@@ -1,7 +1,7 @@
 import { hasExpired } from '../input/expiry';
 import { userOf, type Caller, type TokenIdentity } from './caller';
 import type { Denial } from './denial';
-import { isNamespaceAction, POLICY, type Action, type CredentialRule, type Needs } from './policy';
+import { isNamespaceAction, POLICY, type Action, type Needs } from './policy';
 import { NO_ACCESS, ROLES } from './roles';
 
 export interface NamespaceResource {
@@ -30,14 +30,28 @@ function tokenDenial({ revokedAt, expiresAt }: TokenIdentity, now: Date): Denial
   return undefined;
 }
 
-function credentialDenial(caller: Identified, rule: CredentialRule, now: Date): Denial | undefined {
+function deployTokenDenial(
+  { job, barred }: Extract<Caller, { kind: 'deploy-token' }>,
+  action: Action,
+  now: Date,
+): Denial | undefined {
+  const over = job && (job.endedAt ?? (hasExpired(job.expiresAt, now) && job.expiresAt));
+  if (over) return { reason: 'job-over', since: over };
+  // Asking for a bearer gains nothing, and clients print a refusal only where they then use it.
+  return barred && action !== 'registry:authenticate' ? { reason: 'deploy-tokens-barred' } : undefined;
+}
+
+function credentialDenial(caller: Identified, action: Action, now: Date): Denial | undefined {
+  const rule = POLICY[action];
   if (caller.kind === 'deploy-token' && !rule.deploy) return { reason: 'deploy-token-not-accepted' };
-  const denial = caller.kind === 'session' ? undefined : tokenDenial(caller.token, now);
+  if ((caller.kind === 'runner') !== (rule.runnersOnly ?? false)) return { reason: 'bad-credential' };
+  const denial = 'token' in caller ? tokenDenial(caller.token, now) : undefined;
+  if (caller.kind === 'deploy-token') return denial ?? deployTokenDenial(caller, action, now);
   return denial ?? (userOf(caller)?.blockedAt ? { reason: 'user-blocked' } : undefined);
 }
 
 function scopeDenial(caller: Identified, action: Action): Denial | undefined {
-  if (caller.kind === 'session') return undefined;
+  if (!('token' in caller)) return undefined;
   const rule = POLICY[action];
   const needs: Needs<string> = caller.kind === 'deploy-token' ? (rule.deploy ?? []) : rule.personal;
   const alternatives = needs.map((need) => [need].flat());
@@ -60,7 +74,7 @@ function scopeDenial(caller: Identified, action: Action): Denial | undefined {
 
 function reaches(caller: Identified, { found, accessLevel }: NamespaceResource, fromBelow = false): boolean {
   if (!found) return false;
-  if (caller.kind !== 'deploy-token') return accessLevel > NO_ACCESS;
+  if ('user' in caller) return accessLevel > NO_ACCESS;
   if (!caller.holder) return false;
   const { id, ancestorIds } = caller.holder;
   return [found.id, ...found.ancestorIds].includes(id) || (fromBelow && ancestorIds.includes(found.id));
@@ -84,7 +98,7 @@ function decideOnNamespace(caller: Identified, action: Action, resource: Namespa
     return deny({ reason: 'not-found', kind: resource.kind });
   const denial = scopeDenial(caller, action);
   if (denial) return deny(denial);
-  return caller.kind === 'deploy-token' || resource.accessLevel >= ROLES[role]
+  return !('user' in caller) || resource.accessLevel >= ROLES[role]
     ? GRANTED
     : deny({ reason: 'role-too-low', role });
 }
@@ -96,7 +110,7 @@ function decideOnNamespace(caller: Identified, action: Action, resource: Namespa
 export function decide(caller: Caller, action: Action, resource: Resource, now: Date = new Date()): Decision {
   if (caller.kind === 'anonymous') return deny({ reason: 'no-credential' });
   if (caller.kind === 'unrecognised') return deny({ reason: 'bad-credential' });
-  const denial = credentialDenial(caller, POLICY[action], now);
+  const denial = credentialDenial(caller, action, now);
   if (denial) return deny(denial);
   if (isNamespaceAction(action) === (resource === 'instance')) {
     throw new TypeError(`${action} does not apply to this kind of resource`);

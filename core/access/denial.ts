@@ -5,6 +5,10 @@ export type Denial =
   | { reason: 'bad-credential' }
   | { reason: 'expired'; since: Date }
   | { reason: 'revoked'; since: Date }
+  | { reason: 'job-over'; since: Date }
+  | { reason: 'deploy-tokens-barred' }
+  | { reason: 'external-refusal'; said: string | undefined }
+  | { reason: 'external-no-answer' }
   | { reason: 'user-blocked' }
   | { reason: 'deploy-token-not-accepted' }
   | { reason: 'not-found'; kind: 'group' | 'project' }

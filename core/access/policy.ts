@@ -12,6 +12,8 @@ export interface CredentialRule {
    * Absent: it is not a credential here at all.
    */
   deploy?: Needs<DeployScope>;
+  /** For runners, and for nobody else. No other action takes a runner's token. */
+  runnersOnly?: true;
   /** Only a group's deploy tokens count. */
   groupTokensOnly?: true;
 }
@@ -42,6 +44,11 @@ const INSTANCE_POLICY = {
     personal: ['read_registry', 'write_registry', 'api'],
     deploy: ['read_registry', 'write_registry', 'read_virtual_registry'],
   },
+  'runner:authenticate': { personal: [], runnersOnly: true },
+  /** Naming a runner or its holder. What may be done to it is decided there. */
+  'runner:address': { personal: WRITE },
+  'settings:read': { personal: READ, adminOnly: true },
+  'settings:manage': { personal: WRITE, adminOnly: true },
   'instance:read': { personal: READ },
   'user:read': { personal: READ },
   'user:manage': { personal: WRITE, adminOnly: true },
@@ -68,6 +75,13 @@ const NAMESPACE_POLICY = {
   'deploy-token:read': { personal: READ, project: 'maintainer', group: 'maintainer' },
   'deploy-token:create': { personal: WRITE, project: 'maintainer', group: 'owner' },
   'deploy-token:revoke': { personal: WRITE, project: 'maintainer', group: 'owner' },
+  'runner:read': { personal: READ, project: 'maintainer', group: 'maintainer' },
+  'runner:manage': { personal: WRITE, project: 'maintainer', group: 'owner' },
+  'variable:read': { personal: READ, project: 'maintainer', group: 'owner' },
+  'variable:manage': { personal: WRITE, project: 'maintainer', group: 'owner' },
+  'job:start': { personal: [], runnersOnly: true, project: 'owner' },
+  'mirror:read': { personal: READ, project: 'maintainer' },
+  'mirror:manage': { personal: WRITE, project: 'maintainer' },
   'repository:browse': { personal: READ, project: 'reporter' },
   'repository:fetch': {
     personal: ['read_repository', 'write_repository', 'api'],

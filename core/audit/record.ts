@@ -8,11 +8,14 @@ export interface AuditEntry {
     | `deploy_token_${'created' | 'revoked' | 'deleted'}`
     | 'image_content_deleted'
     | 'package_deleted'
+    | 'job_variables_handed_out'
+    | 'external_authorization_updated'
+    | `mirror_${'updated' | 'deleted'}`
     | `proxy_${'updated' | 'purged'}`
     | `personal_token_${'created' | 'revoked'}`
-    | `${'group' | 'project' | 'member'}_${Change}`
+    | `${'group' | 'project' | 'member' | 'runner' | 'variable'}_${Change}`
     | `user_${'created' | 'blocked' | 'unblocked' | 'password_changed'}`;
-  /** Null for the operator, who acts without an account. */
+  /** Null when no user acted: the operator, a runner or a deploy token. */
   author: UserIdentity | null;
   namespace?: Pick<Namespace, 'id' | 'fullPath'> | null;
   targetId: number;

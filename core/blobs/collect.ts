@@ -16,6 +16,7 @@ async function removeUnreferencedBatch(): Promise<number> {
     imageBlobs: { none: {} },
     proxyBlobs: { none: {} },
     packageFiles: { none: {} },
+    lfsObjects: { none: {} },
   };
   const candidates = await db().blob.findMany({ where: garbage, select: { digest: true }, take: BATCH });
   for (const { digest } of candidates) {

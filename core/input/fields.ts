@@ -42,3 +42,20 @@ export function scopesField<Scope extends string>(known: readonly Scope[]): z.Zo
     .min(1, problem('scopesRequired'))
     .transform((chosen) => known.filter((scope) => chosen.includes(scope)));
 }
+
+/** One line, which may be blank. */
+export const optionalTextField = z
+  .string()
+  .trim()
+  .max(MAX_NAME_LENGTH, problem('tooLong'))
+  .refine(isPrintable, problem('controlCharacters'));
+
+/** May be blank. */
+export const httpUrlField = z
+  .string()
+  .trim()
+  .refine(
+    (url) =>
+      !url || (url.length <= 2048 && /^https?:\/\//i.test(url) && isPrintable(url) && URL.canParse(url)),
+    problem('urlInvalid'),
+  );

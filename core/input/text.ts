@@ -1,3 +1,4 @@
+import type { z } from 'zod';
 import { rejected } from '../errors';
 
 const BYTE_ORDER_MARKS: Partial<Record<string, string>> = {
@@ -21,4 +22,20 @@ export function decodeText(bytes: Buffer, what: string, declared = 'utf-8'): str
   } catch {
     throw rejected('malformed', `${what} is not valid ${encoding}. Save it as UTF-8.`);
   }
+}
+
+export function parseJson<Output>(bytes: Buffer, what: string, schema: z.ZodType<Output>): Output {
+  const text = decodeText(bytes, what);
+  let json: unknown;
+  try {
+    json = JSON.parse(text);
+  } catch {
+    throw rejected('malformed', `${what} is not valid JSON.`);
+  }
+  const parsed = schema.safeParse(json);
+  if (parsed.success) return parsed.data;
+  throw rejected(
+    'malformed',
+    `${what} has a missing or wrong value at "${parsed.error.issues[0]?.path.join('.').slice(0, 100)}".`,
+  );
 }

@@ -3,6 +3,7 @@ import { db, type Namespace, type Prisma, type Transaction } from '@/platform/da
 import { removeRepository } from '@/platform/git/repository';
 import { authorizeOnInstance, authorizeUser, type UserGrant } from '../access/authorize';
 import type { Caller, UserIdentity } from '../access/caller';
+import { externalDenial } from '../access/external';
 import { ROLES } from '../access/roles';
 import { recordAudit } from '../audit/record';
 import { failureOf, invalid } from '../errors';
@@ -86,6 +87,10 @@ export async function createProject(caller: Caller, input: NewNamespaceInput): P
   const { parentId, withReadme = false, ...fields } = validate(newNamespaceSchema, input);
   const group = { kind: 'group', id: parentId ?? (await personalGroupId(user)) } as const;
   const grant = await authorizeUser(caller, 'group:add-project', group);
+
+  const { classificationLabel: label } = fields;
+  if (label && (await externalDenial(user, 'namespace:update', label)))
+    throw invalid('classificationLabel', 'labelRefused');
 
   // The repository comes first, so that a project is never visible without one.
   const storageKey = randomUUID();

@@ -1,9 +1,12 @@
 import { db } from '@/platform/database/client';
 import { whereMember } from '../access/access-level';
-import { alsoMay, authorize, authorizeUser } from '../access/authorize';
+import { alsoMay, authorize, authorizeLocally, authorizeOnInstance } from '../access/authorize';
 import type { Caller } from '../access/caller';
+import type { Denial } from '../access/denial';
+import { externalDenial, isSubjectToService } from '../access/external';
 import { isNamespaceAction, POLICY, type Action, type NamespaceAction } from '../access/policy';
 import { ROLES } from '../access/roles';
+import { loadExternalAuthorization } from '../settings/load';
 import { findByPath, findParent } from './find';
 import type { NamespaceRef } from './ref';
 import { namespaceView, viewWithParent, type NamespaceView, type NamespaceWithParent } from './view';
@@ -20,14 +23,27 @@ export interface Place {
   ancestors: { id: number; name: string; fullPath: string; visible: boolean }[];
   accessLevel: number;
   allowed: NamespaceAction[];
+  /** Why the external service keeps the user out. They still learn the project's name, to know whom to ask. */
+  refusal: Denial | undefined;
+  /** The project's classification, while external authorization is on. */
+  label: string | undefined;
 }
 
 /** Opens whichever of a group and a project has this path. */
 export async function getPlace(caller: Caller, path: string): Promise<Place> {
-  const kind = (await findByPath(path))?.kind ?? 'project';
-  const grant = await authorizeUser(caller, 'namespace:read', { kind, path });
-  const above = { id: { in: grant.namespace.ancestorIds } };
-  const visibility = grant.user.isAdmin ? {} : await whereMember(grant.user, ROLES.guest);
+  const { user } = authorizeOnInstance(caller, 'namespace:list');
+  const found = await findByPath(path);
+  const grant = await authorizeLocally(caller, 'namespace:read', found?.kind ?? 'project', () =>
+    Promise.resolve(found),
+  );
+  const { namespace } = grant;
+  const isProject = namespace.kind === 'project';
+  const refusal = isProject
+    ? await externalDenial(user, 'repository:browse', namespace.classificationLabel)
+    : undefined;
+  const external = await loadExternalAuthorization();
+  const above = { id: { in: namespace.ancestorIds } };
+  const visibility = user.isAdmin ? {} : await whereMember(user, ROLES.guest);
   const [ancestors, visible] = await Promise.all([
     db().namespace.findMany({
       where: above,
@@ -37,11 +53,15 @@ export async function getPlace(caller: Caller, path: string): Promise<Place> {
     db().namespace.findMany({ where: { ...above, ...visibility }, select: { id: true } }),
   ]);
   return {
-    namespace: namespaceView(grant.namespace),
+    namespace: namespaceView(
+      refusal ? { ...namespace, description: user.isAdmin ? namespace.description : '' } : namespace,
+    ),
+    refusal,
+    label: isProject && external.enabled ? namespace.classificationLabel || external.defaultLabel : undefined,
     ancestors: ancestors.map((group) => ({ ...group, visible: visible.some(({ id }) => id === group.id) })),
     accessLevel: grant.accessLevel,
     allowed: (Object.keys(POLICY) as Action[])
       .filter(isNamespaceAction)
-      .filter((action) => alsoMay(caller, action, grant)),
+      .filter((action) => alsoMay(caller, action, grant) && !(refusal && isSubjectToService(user, action))),
   };
 }

@@ -1,7 +1,8 @@
 import { db, type Prisma } from '@/platform/database/client';
 import { whereMember } from '../access/access-level';
-import { authorize, authorizeOnInstance } from '../access/authorize';
-import type { Caller } from '../access/caller';
+import { authorizeOnInstance, authorizeUser } from '../access/authorize';
+import type { Caller, UserIdentity } from '../access/caller';
+import { narrowedByService } from '../access/external';
 import { POLICY, type NamespaceAction } from '../access/policy';
 import { ROLES } from '../access/roles';
 import { containing, mapPage, paginate, type Page, type PageRequest } from '../input/paging';
@@ -20,13 +21,17 @@ export interface NamespaceQuery extends PageRequest {
 }
 
 async function pageOfNamespaces(
+  user: UserIdentity,
   filter: Prisma.NamespaceWhereInput,
   query: NamespaceQuery,
 ): Promise<Page<NamespaceWithParent>> {
   // Each word may match anywhere in the full name or the full path.
   const words = (query.search ?? '').split(/\s+/, MAX_SEARCH_WORDS).filter(Boolean).map(containing);
   const where = {
-    AND: [filter, ...words.map((word) => ({ OR: [{ fullName: word }, { fullPath: word }] }))],
+    AND: [
+      await narrowedByService(user, 'namespace:read', filter),
+      ...words.map((word) => ({ OR: [{ fullName: word }, { fullPath: word }] })),
+    ],
     kind: query.kind,
     parentId: query.topLevelOnly ? null : undefined,
   };
@@ -47,6 +52,7 @@ export async function listNamespaces(
   const { user } = authorizeOnInstance(caller, 'namespace:list');
   const everything = user.isAdmin && query.minAccessLevel === undefined;
   return pageOfNamespaces(
+    user,
     everything ? {} : await whereMember(user, query.minAccessLevel ?? ROLES.guest),
     query,
   );
@@ -70,8 +76,9 @@ export async function listContents(
   group: NamespaceRef,
   query: NamespaceQuery & { deep?: boolean },
 ): Promise<Page<NamespaceWithParent>> {
-  const { namespace } = await authorize(caller, 'namespace:read', group);
+  const { namespace, user } = await authorizeUser(caller, 'namespace:read', group);
   return pageOfNamespaces(
+    user,
     query.deep ? { ancestorIds: { has: namespace.id } } : { parentId: namespace.id },
     query,
   );

@@ -1,5 +1,11 @@
 import { z } from 'zod';
-import { descriptionField, isPrintable, MAX_NAME_LENGTH, nameField } from '../input/fields';
+import {
+  descriptionField,
+  isPrintable,
+  MAX_NAME_LENGTH,
+  nameField,
+  optionalTextField,
+} from '../input/fields';
 import { problem } from '../input/problems';
 import { pathField } from './paths';
 
@@ -7,6 +13,7 @@ export const namespaceSchema = z.object({
   name: nameField,
   path: pathField,
   description: descriptionField.optional(),
+  classificationLabel: optionalTextField.optional(),
   /** Blank leaves it as it is. Not normalised, since Git compares names byte by byte. */
   defaultBranch: z
     .string()

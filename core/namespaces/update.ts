@@ -2,6 +2,7 @@ import type { Namespace, Transaction } from '@/platform/database/client';
 import { findBranch, setHead } from '@/platform/git/repository';
 import { authorizeUser } from '../access/authorize';
 import type { Caller } from '../access/caller';
+import { externalDenial } from '../access/external';
 import { recordAudit } from '../audit/record';
 import { invalid } from '../errors';
 import { validate } from '../input/validate';
@@ -46,6 +47,15 @@ export async function updateNamespace(
   const grant = await authorizeUser(caller, 'namespace:update', ref);
   const changes = validate(namespaceSchema.partial(), input);
 
+  const { classificationLabel } = changes;
+  // Or a Maintainer could lock themselves out, or move a project among those that they have no business with.
+  const isRelabelled =
+    ref.kind === 'project' &&
+    classificationLabel !== undefined &&
+    classificationLabel !== grant.namespace.classificationLabel;
+  if (isRelabelled && (await externalDenial(grant.user, 'namespace:update', classificationLabel)))
+    throw invalid('classificationLabel', 'labelRefused');
+
   return withTreeLock(grant, async (transaction, { namespace: before }) => {
     const where = { id: before.id };
     const defaultBranch = changes.defaultBranch || undefined;
@@ -60,7 +70,10 @@ export async function updateNamespace(
       await rememberPaths(transaction, before.id);
     }
     const namespace = await transaction.namespace
-      .update({ where, data: { ...placement, description: changes.description, defaultBranch } })
+      .update({
+        where,
+        data: { ...placement, description: changes.description, defaultBranch, classificationLabel },
+      })
       .catch(rethrowTakenPath);
     await moveDescendants(transaction, before, placement);
     await recordAudit(transaction, {

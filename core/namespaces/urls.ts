@@ -14,7 +14,7 @@ export function membersPath(namespace: Located): string {
   return `${homePath(namespace)}/-/${namespace.kind}_members`;
 }
 
-export function settingsPath(namespace: Located, page: 'general' | 'repository'): string {
+export function settingsPath(namespace: Located, page: 'general' | 'repository' | 'ci_cd'): string {
   return `${homePath(namespace)}/-/settings/${page}`;
 }
 

@@ -11,6 +11,7 @@ export interface NamespaceView {
   fullPath: string;
   description: string;
   defaultBranch: string | null;
+  classificationLabel: string;
   createdAt: Date;
 }
 
@@ -21,7 +22,19 @@ export interface NamespaceWithParent extends NamespaceView {
 export function namespaceView(namespace: Namespace): NamespaceView {
   const { id, kind, parentId, name, path, fullName, fullPath, description, defaultBranch, createdAt } =
     namespace;
-  return { id, kind, parentId, name, path, fullName, fullPath, description, defaultBranch, createdAt };
+  return {
+    id,
+    kind,
+    parentId,
+    name,
+    path,
+    fullName,
+    fullPath,
+    description,
+    defaultBranch,
+    createdAt,
+    classificationLabel: namespace.classificationLabel,
+  };
 }
 
 export function viewWithParent(namespace: Namespace, parent: Namespace | null): NamespaceWithParent {

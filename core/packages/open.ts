@@ -2,6 +2,7 @@ import type { Namespace, Prisma } from '@/platform/database/client';
 import { whereMember } from '../access/access-level';
 import { authorize, authorizeAnyCaller } from '../access/authorize';
 import { userOf, type Caller } from '../access/caller';
+import { narrowedByService } from '../access/external';
 import { POLICY } from '../access/policy';
 import { ROLES } from '../access/roles';
 import type { NamespaceRef } from '../namespaces/ref';
@@ -33,6 +34,12 @@ async function reachedBy(caller: Caller): Promise<Prisma.NamespaceWhereInput> {
   return user.isAdmin ? {} : whereMember(user, ROLES[POLICY['package:read'].project ?? 'owner']);
 }
 
+async function reachedWithin(caller: Caller, area: Prisma.NamespaceWhereInput): Promise<PackageSource> {
+  const projects = { AND: [area, await reachedBy(caller)] };
+  const user = userOf(caller);
+  return { projects: user ? await narrowedByService(user, 'package:read', projects) : projects };
+}
+
 /** A project's packages, or those of exactly the projects below a group that the caller reaches. */
 export async function openPackages(
   caller: Caller,
@@ -41,7 +48,7 @@ export async function openPackages(
 ): Promise<PackageSource> {
   const { namespace } = await authorize(caller, action, ref);
   if (namespace.kind === 'project') return { projects: { id: namespace.id } };
-  return { projects: { AND: [atOrBelow(namespace.id), await reachedBy(caller)] } };
+  return reachedWithin(caller, atOrBelow(namespace.id));
 }
 
 /**
@@ -51,9 +58,7 @@ export async function openPackages(
 export async function openAllPackages(caller: Caller, topLevelPath: string): Promise<PackageSource> {
   authorizeAnyCaller(caller, 'package:read-anywhere');
   const prefix = `${topLevelPath.toLowerCase().replace(/[\\%_]/g, '\\$&')}/`;
-  return {
-    projects: { AND: [await reachedBy(caller), userOf(caller) ? { pathKey: { startsWith: prefix } } : {}] },
-  };
+  return reachedWithin(caller, userOf(caller) ? { pathKey: { startsWith: prefix } } : {});
 }
 
 export async function openProjectFor<Action extends WriteAction>(

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { isPrintable, MAX_NAME_LENGTH } from '../input/fields';
+import { optionalTextField } from '../input/fields';
 import { problem } from '../input/problems';
 
 export const DEFAULT_RETENTION_DAYS = 90;
@@ -11,12 +11,7 @@ export const proxySettingsSchema = z.object({
     .min(1, problem('retentionRange'))
     .max(3650, problem('retentionRange')),
   /** Blank removes the credentials. */
-  username: z
-    .string()
-    .trim()
-    .max(MAX_NAME_LENGTH, problem('tooLong'))
-    .refine(isPrintable, problem('controlCharacters'))
-    .refine((username) => !username.includes(':'), problem('invalid')),
+  username: optionalTextField.refine((username) => !username.includes(':'), problem('invalid')),
   /** Blank keeps the stored one, if the username stays the same. */
   password: z.string().trim().max(8192, problem('invalid')),
 });

@@ -1,6 +1,5 @@
 import { config } from '@/platform/config/config';
-import { encrypt } from '@/platform/crypto/encryption';
-import { deriveKey } from '@/platform/crypto/instance-key';
+import { seal } from '@/platform/crypto/seal';
 import { db, type ProxySettings } from '@/platform/database/client';
 import { alsoMay, authorize, authorizeUser } from '../access/authorize';
 import type { Caller } from '../access/caller';
@@ -40,7 +39,7 @@ export async function getProxySettings(caller: Caller, group: NamespaceRef): Pro
 function passwordToStore(before: ProxySettings, username: string, password: string): string | null {
   if (!username && password) throw invalid('username', 'required');
   if (!username) return null;
-  if (password) return encrypt(password, deriveKey('encryption'));
+  if (password) return seal(password);
   if (username !== before.upstreamUsername) throw invalid('password', 'required');
   return before.encryptedPassword;
 }

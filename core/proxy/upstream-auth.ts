@@ -1,9 +1,8 @@
 import { LRUCache } from 'lru-cache';
 import { z } from 'zod';
 import { config } from '@/platform/config/config';
-import { decrypt } from '@/platform/crypto/encryption';
-import { deriveKey } from '@/platform/crypto/instance-key';
-import { requestTrusted } from '@/platform/outbound';
+import { unseal } from '@/platform/crypto/seal';
+import { requestTrusted } from '@/platform/outbound/trusted';
 import { singleFlight } from '@/platform/single-flight';
 import { MEGABYTE, readLimited } from '../input/size-limit';
 import type { ProxiedImage } from './open';
@@ -26,7 +25,7 @@ function keyOf({ groupId, settings, image }: ProxiedImage): string {
 
 function basicOf({ settings: { upstreamUsername, encryptedPassword } }: ProxiedImage): string | undefined {
   if (!encryptedPassword) return undefined;
-  return `Basic ${Buffer.from(`${upstreamUsername}:${decrypt(encryptedPassword, deriveKey('encryption'))}`).toString('base64')}`;
+  return `Basic ${Buffer.from(`${upstreamUsername}:${unseal(encryptedPassword)}`).toString('base64')}`;
 }
 
 function tokenUrl(challenge: string, image: string): URL {

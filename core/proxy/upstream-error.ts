@@ -1,5 +1,5 @@
 import { config } from '@/platform/config/config';
-import type { OutboundResponse } from '@/platform/outbound';
+import type { OutboundResponse } from '@/platform/outbound/trusted';
 import { CoreError, type UpstreamProblem } from '../errors';
 
 const DEFAULT_WAIT_SECONDS = 60;

@@ -1,7 +1,7 @@
 import type { Bytes } from '@/platform/blobs/store';
 import { config } from '@/platform/config/config';
 import { errorCode, errorMessage } from '@/platform/errors';
-import { requestTrusted, type OutboundResponse } from '@/platform/outbound';
+import { requestTrusted, type OutboundResponse } from '@/platform/outbound/trusted';
 import { failureOf, missing } from '../errors';
 import { MANIFEST_TYPES } from '../images/manifest-format';
 import type { Body } from '../input/size-limit';

@@ -1,16 +1,22 @@
 import { db, type Namespace } from '@/platform/database/client';
 import { findBranch, INITIAL_BRANCH, recentBranches, setHead } from '@/platform/git/repository';
 
-async function chooseBranch({ storageKey, defaultBranch }: Namespace): Promise<string | null> {
-  for (const name of [defaultBranch, INITIAL_BRANCH, 'master']) {
+async function chooseBranch(
+  { storageKey, defaultBranch }: Namespace,
+  preferred: string | null,
+): Promise<string | null> {
+  for (const name of [preferred, defaultBranch, INITIAL_BRANCH, 'master']) {
     if (name !== null && (await findBranch(storageKey, name))) return name;
   }
   return (await recentBranches(storageKey, 1))[0]?.name ?? null;
 }
 
-/** After a push, points HEAD at a branch that exists. Otherwise a clone would check out nothing. */
-export async function settleDefaultBranch(project: Namespace): Promise<void> {
-  const defaultBranch = await chooseBranch(project);
+/** After a push or a mirror's update, points HEAD at a branch that exists. Otherwise a clone would check out nothing. */
+export async function settleDefaultBranch(
+  project: Namespace,
+  preferred: string | null = null,
+): Promise<void> {
+  const defaultBranch = await chooseBranch(project, preferred);
   if (defaultBranch === project.defaultBranch) return;
   await setHead(project.storageKey, defaultBranch ?? INITIAL_BRANCH);
   await db().namespace.updateMany({ where: { id: project.id }, data: { defaultBranch } });

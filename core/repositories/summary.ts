@@ -2,6 +2,7 @@ import { countBranches, findBranch, recentBranches, type Branch } from '@/platfo
 import { authorize } from '../access/authorize';
 import type { Caller } from '../access/caller';
 import type { NamespaceRef } from '../namespaces/ref';
+import { isMirror } from './open';
 
 const LISTED_BRANCHES = 20;
 
@@ -13,6 +14,7 @@ export interface RepositorySummary {
   /** The default branch, then those with the newest commits. */
   branches: Branch[];
   branchCount: number;
+  isMirror: boolean;
 }
 
 export async function summariseRepository(caller: Caller, project: NamespaceRef): Promise<RepositorySummary> {
@@ -26,5 +28,5 @@ export async function summariseRepository(caller: Caller, project: NamespaceRef)
   const defaultBranch = named ?? recent[0];
   const others = recent.filter((branch) => branch.name !== defaultBranch?.name);
   const branches = defaultBranch ? [defaultBranch, ...others].slice(0, LISTED_BRANCHES) : [];
-  return { defaultBranch, branches, branchCount };
+  return { defaultBranch, branches, branchCount, isMirror: await isMirror(namespace) };
 }

@@ -1,16 +1,14 @@
 import { exchangeWithGit, type GitExchange, type GitService } from '@/platform/git/transport';
-import { authorize } from '../access/authorize';
 import type { Caller } from '../access/caller';
 import { settleDefaultBranch } from './default-branch';
+import { openProject, type GitAction } from './open';
 
 export type { GitExchange };
 
 export const GIT_SERVICES = {
   'repository:fetch': 'upload-pack',
   'repository:push': 'receive-pack',
-} as const satisfies Record<string, GitService>;
-
-export type GitAction = keyof typeof GIT_SERVICES;
+} as const satisfies Record<GitAction, GitService>;
 
 /** Runs one request against the repository, and returns whether Git succeeded. */
 export type GitChannel = (exchange: GitExchange) => Promise<boolean>;
@@ -20,7 +18,7 @@ export async function openRepository(
   action: GitAction,
   projectPath: string,
 ): Promise<GitChannel> {
-  const { namespace } = await authorize(caller, action, { kind: 'project', path: projectPath });
+  const namespace = await openProject(caller, action, projectPath);
   return async (exchange) => {
     try {
       return await exchangeWithGit(GIT_SERVICES[action], namespace.storageKey, exchange);

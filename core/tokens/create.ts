@@ -1,5 +1,4 @@
-import { encrypt } from '@/platform/crypto/encryption';
-import { deriveKey } from '@/platform/crypto/instance-key';
+import { seal } from '@/platform/crypto/seal';
 import { authorizeUser } from '../access/authorize';
 import type { Caller } from '../access/caller';
 import { recordAudit } from '../audit/record';
@@ -28,7 +27,7 @@ export async function createDeployToken(
         ...storedFormOf(secret),
         holderId: namespace.id,
         username: fields.username || null,
-        encryptedSecret: fields.name === CI_TOKEN_NAME ? encrypt(secret, deriveKey('encryption')) : null,
+        encryptedSecret: fields.name === CI_TOKEN_NAME ? seal(secret) : null,
       },
     });
     await recordAudit(transaction, {

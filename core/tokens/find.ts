@@ -6,7 +6,9 @@ import { notExpired } from '../input/expiry';
 import { isId } from '../input/fields';
 import { mapPage, paginate, type Page, type PageRequest } from '../input/paging';
 import type { NamespaceRef } from '../namespaces/ref';
+import { findCiToken } from './ci-token';
 import { hashSecret } from './secret';
+import { usernameOf } from './username';
 import { deployTokenView, type DeployTokenView } from './view';
 
 export interface DeployTokenQuery extends PageRequest {
@@ -35,7 +37,11 @@ export async function listDeployTokens(
   query: DeployTokenQuery,
 ): Promise<Page<DeployTokenView>> {
   const { namespace } = await authorize(caller, 'deploy-token:read', holder);
-  return pageOfTokens({ holderId: namespace.id }, query);
+  const [page, ciToken] = await Promise.all([
+    pageOfTokens({ holderId: namespace.id }, query),
+    findCiToken(namespace),
+  ]);
+  return mapPage(page, (token) => ({ ...token, forCi: token.id === ciToken?.id }));
 }
 
 export async function listAllDeployTokens(
@@ -73,4 +79,17 @@ export async function getDeployToken(
 export async function getDeployTokenBySecret(caller: Caller, secret: string): Promise<DeployTokenView> {
   authorizeOnInstance(caller, 'deploy-token:manage-all');
   return deployTokenView(await loadTokenBySecret(secret));
+}
+
+/** The token that jobs get here, which may be that of a group above. */
+export async function describeCiToken(
+  caller: Caller,
+  place: NamespaceRef,
+): Promise<{ username: string; holderPath: string } | null> {
+  const { namespace } = await authorize(caller, 'runner:read', place);
+  const token = await findCiToken(namespace);
+  const depth = [...namespace.ancestorIds, namespace.id].indexOf(token?.holderId ?? 0);
+  return (
+    token && { username: usernameOf(token), holderPath: namespace.fullPath.split('/', depth + 1).join('/') }
+  );
 }

@@ -1,5 +1,7 @@
 import { expect, it } from 'vitest';
-import { generateSecret, isDeploySecret, storedFormOf } from './secret';
+import { generateSecret, hasForm, storedFormOf } from './secret';
+
+const isDeploySecret = (secret) => hasForm(secret, 'gldt-');
 
 it('makes secrets of letters and digits that do not repeat', () => {
   const secrets = Array.from({ length: 500 }, () => generateSecret('gldt-'));

@@ -7,6 +7,9 @@ const CHECKSUM_LENGTH = 8;
 
 export const DEPLOY_PREFIX = 'gldt-';
 export const PERSONAL_PREFIX = 'glpat-';
+export const RUNNER_PREFIX = 'glrt-';
+
+type Prefix = typeof DEPLOY_PREFIX | typeof PERSONAL_PREFIX | typeof RUNNER_PREFIX;
 
 function checksumOf(text: string): string {
   return crc32(text).toString(16).padStart(CHECKSUM_LENGTH, '0');
@@ -17,15 +20,15 @@ export function randomText(length: number): string {
 }
 
 /** The prefix, 32 random letters and digits, then the CRC-32 of both in hexadecimal. */
-export function generateSecret(prefix: typeof DEPLOY_PREFIX | typeof PERSONAL_PREFIX): string {
+export function generateSecret(prefix: Prefix): string {
   const body = prefix + randomText(RANDOM_LENGTH);
   return body + checksumOf(body);
 }
 
-export function isDeploySecret(secret: string): boolean {
+export function hasForm(secret: string, prefix: Prefix): boolean {
   return (
-    secret.startsWith(DEPLOY_PREFIX) &&
-    secret.length === DEPLOY_PREFIX.length + RANDOM_LENGTH + CHECKSUM_LENGTH &&
+    secret.startsWith(prefix) &&
+    secret.length === prefix.length + RANDOM_LENGTH + CHECKSUM_LENGTH &&
     secret.endsWith(checksumOf(secret.slice(0, -CHECKSUM_LENGTH)))
   );
 }

@@ -13,6 +13,8 @@ export interface DeployTokenView {
   expiresAt: Date | null;
   revoked: boolean;
   expired: boolean;
+  /** In a holder's list: this is the one that its CI jobs get. */
+  forCi?: boolean;
 }
 
 export interface CreatedDeployToken extends DeployTokenView {

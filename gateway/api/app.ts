@@ -3,11 +3,15 @@ import type { GatewayEnv } from '../context';
 import { deployTokenRoutes } from './routes/deploy-tokens';
 import { memberRoutes } from './routes/members';
 import { metadataRoutes } from './routes/metadata';
+import { mirrorRoutes } from './routes/mirrors';
 import { groupAndProjectRoutes } from './routes/namespaces';
 import { packageListRoutes } from './routes/packages';
 import { personalTokenRoutes } from './routes/personal-tokens';
 import { proxyCacheRoutes } from './routes/proxy';
+import { runnerRoutes } from './routes/runners';
+import { settingsRoutes } from './routes/settings';
 import { userRoutes } from './routes/users';
+import { variableRoutes } from './routes/variables';
 import type { ApiRoute } from './route';
 
 export const API_ROUTES: readonly ApiRoute[] = [
@@ -18,6 +22,10 @@ export const API_ROUTES: readonly ApiRoute[] = [
   ...personalTokenRoutes,
   ...packageListRoutes,
   ...proxyCacheRoutes,
+  ...runnerRoutes,
+  ...variableRoutes,
+  ...mirrorRoutes,
+  ...settingsRoutes,
   ...metadataRoutes,
 ];
 

@@ -48,6 +48,7 @@ export function presentNamespace(namespace: NamespaceWithParent): object {
     name_with_namespace: fullName,
     path_with_namespace: fullPath,
     default_branch: namespace.defaultBranch,
+    external_authorization_classification_label: namespace.classificationLabel,
     empty_repo: namespace.defaultBranch === null,
     http_url_to_repo: cloneUrl(config().url, fullPath),
     namespace: parent && {

@@ -25,16 +25,37 @@ const PHRASES: Record<Problem, string> = {
   groupRequired: 'is needed, because your username is not free as the path of a personal group',
   retentionRange: 'must be from 1 to 3650 days',
   branchUnknown: 'is not a branch of this repository',
+  urlInvalid: 'must be an http or https URL of at most 2048 characters',
+  urlNotPublic: 'is not a public address; the operator can allow its host in GATEPASS_OUTBOUND_ALLOW',
+  intervalRange: 'must be from 1 to 10080',
+  jobTimeoutRange: 'must be from 1 to 604800 seconds',
+  timeoutRange: 'must be from 0.001 to 10 seconds',
+  certificateInvalid: 'must be a PEM certificate that matches the key and its passphrase',
+  labelRefused: 'is one that the external authorization service does not let you use',
+  variableKeyFormat: "can contain only letters, digits and '_'",
+  valueTooLong: 'is too long (maximum is 10000 characters)',
+  notMaskable: 'must be one line of at least 8 characters to be masked',
+  tooManyVariables: 'cannot be added: the limit is 200 variables',
   emailFormat: 'is not an email address',
   passwordLength: 'must have 8 to 128 characters',
   passwordWrong: 'is wrong',
   passwordMismatch: 'does not match',
 };
 
+/** Where GitLab's parameter is not just the field in snake case. */
+const PARAMETERS: Partial<Record<string, string>> = {
+  classificationLabel: 'external_authorization_classification_label',
+  jobTimeoutSeconds: 'maximum_timeout',
+  timeoutSeconds: 'external_authorization_service_timeout',
+  defaultLabel: 'external_authorization_service_default_label',
+  clientCert: 'external_auth_client_cert',
+  clientKey: 'external_auth_client_key',
+};
+
 function parameterName({ field, problem }: FieldProblem): string {
   return problem === 'groupRequired'
     ? 'namespace_id'
-    : field.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+    : (PARAMETERS[field] ?? field.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`));
 }
 
 function validationMessage(
@@ -69,6 +90,8 @@ function bodyOf(failure: Failure | undefined, { status, message }: Refusal, styl
     case 'not-found':
       return { message: denial.kind === 'group' ? '404 Group Not Found' : '404 Project Not Found' };
     case 'user-blocked':
+    case 'external-refusal':
+    case 'external-no-answer':
       return { message: `${plain} - ${message}` };
     default:
       return { message: plain };
@@ -85,7 +108,7 @@ export async function errorResponse(error: unknown, style: ValidationStyle = 'fi
     headers: {
       ...refusal.headers,
       ...(refusal.status === 401 && { 'WWW-Authenticate': 'Bearer realm="Gatepass"' }),
-      ...(failure?.type === 'denied' && { 'Gatepass-Reason': refusal.message }),
+      ...(failure?.type === 'denied' && { 'Gatepass-Reason': refusal.message.replace(/[^ -~]/g, '?') }),
     },
   });
 }

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { authorize, authorizeOnInstance } from '@/core/access/authorize';
+import { authorize, authorizeAnyCaller } from '@/core/access/authorize';
 import type { Caller } from '@/core/access/caller';
 import type { TokenCredential } from '@/core/access/identify';
 import type { InstanceAction, NamespaceAction } from '@/core/access/policy';
@@ -99,7 +99,7 @@ export function instanceRoute<Schema extends z.ZodType>(
   definition: Definition<InstanceAction, Schema>,
 ): ApiRoute {
   return toRoute(definition, (context, { caller, rawParams }) => {
-    authorizeOnInstance(caller, definition.action);
+    authorizeAnyCaller(caller, definition.action);
     return definition.handle({
       caller,
       params: parseParams(definition.params, rawParams()),

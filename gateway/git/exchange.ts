@@ -1,7 +1,8 @@
 import type { ServerResponse } from 'node:http';
 import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response';
 import { MEGABYTE } from '@/core/input/size-limit';
-import { GIT_SERVICES, openRepository, type GitAction } from '@/core/repositories/transport';
+import type { GitAction } from '@/core/repositories/open';
+import { GIT_SERVICES, openRepository } from '@/core/repositories/transport';
 import { config } from '@/platform/config/config';
 import { log } from '@/platform/log';
 import type { GatewayContext } from '../context';

@@ -11,13 +11,15 @@ const VERBS: Record<ImageAction, Verb> = {
 
 /**
  * A push starts by asking with HEAD which blobs are here, and an answer to HEAD cannot say why it refuses.
- * So a pushing client that lacks a scope hears "not here", goes on to upload, and is told the reason there.
+ * So a pushing client that is forbidden hears "not here", goes on to upload, and is told the reason there.
  */
 function deferToUpload({ context, client, name }: RegistryCall, endpoint: Endpoint, error: unknown): unknown {
   const failure = failureOf(error);
   const probing = context.env.incoming.method === 'HEAD' && covers(client.scopes ?? [], name, 'push');
-  const lacksScope = failure?.type === 'denied' && failure.denial.reason === 'missing-scope';
-  return probing && lacksScope ? missing(endpoint === 'blobs' ? 'blob' : 'manifest') : error;
+  const hasReason =
+    failure?.type === 'denied' &&
+    /^(missing-scope|role-too-low|deploy-tokens-barred|external-)/.test(failure.denial.reason);
+  return probing && hasReason ? missing(endpoint === 'blobs' ? 'blob' : 'manifest') : error;
 }
 
 /** The handler gets the image only once the action has been granted on it. */

@@ -17,6 +17,8 @@ export interface Config {
   rootPassword: string | undefined;
   rootToken: string | undefined;
   trustedProxies: string[];
+  /** Hosts, with or without a port, that users may point Gatepass at although they are not public. */
+  outboundAllow: string[];
   authFailureLimit: number;
   maxPushBytes: number;
   maxBlobBytes: number;
@@ -78,6 +80,19 @@ const settingsSchema = z.object({
     .transform((list) => list.split(/[\s,]+/).filter(Boolean))
     .refine(areAddressRanges, 'must list addresses or ranges, such as 127.0.0.1,10.0.0.0/8')
     .default([]),
+  GATEPASS_OUTBOUND_ALLOW: z
+    .string()
+    .transform((list) =>
+      list
+        .toLowerCase()
+        .split(/[\s,]+/)
+        .filter(Boolean),
+    )
+    .refine(
+      (hosts) => hosts.every((host) => /^[\w.:[\]-]+$/.test(host)),
+      'must list hosts, such as git.internal,10.0.0.5:8080',
+    )
+    .default([]),
   GATEPASS_AUTH_FAILURE_LIMIT: wholeNumber(1, 1_000_000).default(30),
   GATEPASS_MAX_PUSH_MB: wholeNumber(1, 1_000_000).default(5120),
   GATEPASS_MAX_BLOB_MB: wholeNumber(1, 1_000_000).default(20_480),
@@ -112,6 +127,7 @@ export function parseConfig(env: Record<string, string | undefined>): Config {
     rootPassword: settings.GATEPASS_ROOT_PASSWORD,
     rootToken: settings.GATEPASS_ROOT_TOKEN,
     trustedProxies: settings.GATEPASS_TRUSTED_PROXIES,
+    outboundAllow: settings.GATEPASS_OUTBOUND_ALLOW,
     authFailureLimit: settings.GATEPASS_AUTH_FAILURE_LIMIT,
     maxPushBytes: settings.GATEPASS_MAX_PUSH_MB * 1024 * 1024,
     maxBlobBytes: settings.GATEPASS_MAX_BLOB_MB * 1024 * 1024,

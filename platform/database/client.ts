@@ -7,15 +7,19 @@ import { PrismaClient, type Prisma } from './generated/client';
 
 export type {
   DeployToken,
+  ExternalAuthorization,
   ImageUpload,
   Member,
+  Mirror,
   Namespace,
   Package,
   PackageFile,
   PersonalToken,
   Prisma,
   ProxySettings,
+  Runner,
   User,
+  Variable,
 } from './generated/client';
 export type Transaction = Prisma.TransactionClient;
 

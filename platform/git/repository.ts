@@ -5,6 +5,14 @@ import { runGit } from './run';
 
 export const INITIAL_BRANCH = 'main';
 
+/** Old tools wrote these harmless flaws into many real histories. */
+export const TOLERATED_FLAWS = [
+  'badTimezone',
+  'missingSpaceBeforeDate',
+  'zeroPaddedFilemode',
+  'missingTaggerEntry',
+];
+
 export interface Branch {
   name: string;
   commit: { sha: string; title: string; authorName: string; committedAt: Date };

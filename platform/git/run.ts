@@ -2,7 +2,7 @@ import { execFile, spawn, type ChildProcessWithoutNullStreams } from 'node:child
 import { promisify } from 'node:util';
 import { OperatorError } from '../errors';
 
-const OLDEST_GIT = [2, 36] as const; // The first with core.fsync.
+const OLDEST_GIT = [2, 37] as const; // The first with http.curloptResolve.
 const COMMAND_TIMEOUT_MS = 30_000;
 const MAX_OUTPUT_BYTES = 64 * 1024 * 1024;
 
@@ -43,6 +43,11 @@ export function spawnGit(
   env: Record<string, string>,
 ): ChildProcessWithoutNullStreams {
   return spawn('git', withSettings(args, settings), { cwd: '/', env: gitEnv(env), detached: true });
+}
+
+/** Ends the whole process group, so that pack-objects, index-pack and the HTTP helper go too. */
+export function stopGit(git: ChildProcessWithoutNullStreams): void {
+  if (git.pid && git.exitCode === null && git.signalCode === null) process.kill(-git.pid, 'SIGTERM');
 }
 
 export async function requireGit(): Promise<void> {

@@ -3,8 +3,8 @@ import type { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { config } from '../config/config';
 import { log } from '../log';
-import { repositoryPath } from './repository';
-import { spawnGit } from './run';
+import { repositoryPath, TOLERATED_FLAWS } from './repository';
+import { spawnGit, stopGit } from './run';
 
 const MAX_STDERR_CHARACTERS = 2000;
 
@@ -27,12 +27,10 @@ function settingsFor(service: GitService): string[] {
     // A partial clone comes back later for single objects.
     return ['uploadpack.allowFilter=true', 'uploadpack.allowAnySHA1InWant=true'];
   }
-  // Old tools wrote these harmless flaws into many real histories.
-  const tolerated = ['badTimezone', 'missingSpaceBeforeDate', 'zeroPaddedFilemode', 'missingTaggerEntry'];
   return [
     `receive.maxInputSize=${config().maxPushBytes}`,
     'receive.fsckObjects=true',
-    ...tolerated.map((flaw) => `receive.fsck.${flaw}=ignore`),
+    ...TOLERATED_FLAWS.map((flaw) => `receive.fsck.${flaw}=ignore`),
     'receive.advertisePushOptions=true',
   ];
 }
@@ -50,10 +48,7 @@ export async function exchangeWithGit(
     settingsFor(service),
     protocol ? { GIT_PROTOCOL: protocol } : {},
   );
-  const stop = (): void => {
-    // The whole group, so that pack-objects and index-pack go too.
-    if (git.pid && git.exitCode === null && git.signalCode === null) process.kill(-git.pid, 'SIGTERM');
-  };
+  const stop = (): void => stopGit(git);
   signal.addEventListener('abort', stop);
 
   let stderr = '';

@@ -19,6 +19,9 @@ const fieldParams = z.object({
   visibility: optional(text),
 });
 
+const LABEL = 'external_authorization_classification_label';
+const labelParams = { [LABEL]: optional(text) };
+
 function requirePrivate(visibility: string | undefined): void {
   if (visibility !== undefined && visibility.trim().toLowerCase() !== 'private') {
     throw new BadRequest(
@@ -97,7 +100,7 @@ export const groupAndProjectRoutes: ApiRoute[] = [
     path: '/projects',
     action: 'namespace:create',
     params: fieldParams
-      .extend({ namespace_id: optional(integer), initialize_with_readme: optional(flag) })
+      .extend({ namespace_id: optional(integer), initialize_with_readme: optional(flag), ...labelParams })
       .refine(
         ({ name, path }) => name ?? path,
         'name, path are missing, at least one parameter must be provided',
@@ -113,6 +116,7 @@ export const groupAndProjectRoutes: ApiRoute[] = [
         path,
         description: params.description,
         parentId: params.namespace_id,
+        classificationLabel: params[LABEL],
         withReadme: params.initialize_with_readme,
       });
       return created(presentNamespace(project));
@@ -129,11 +133,17 @@ export const groupAndProjectRoutes: ApiRoute[] = [
     method: 'PUT',
     path: '',
     action: 'namespace:update',
-    params: fieldParams.extend({ default_branch: optional(text) }),
-    handle: async ({ caller, ref, params: { visibility, default_branch: defaultBranch, ...fields } }) => {
+    params: fieldParams.extend({ default_branch: optional(text), ...labelParams }),
+    handle: async ({
+      caller,
+      ref,
+      params: { visibility, default_branch: defaultBranch, [LABEL]: classificationLabel, ...fields },
+    }) => {
       requirePrivate(visibility);
       return Response.json(
-        presentNamespace(await updateNamespace(caller, ref, { ...fields, defaultBranch })),
+        presentNamespace(
+          await updateNamespace(caller, ref, { ...fields, defaultBranch, classificationLabel }),
+        ),
       );
     },
   }),

@@ -2,7 +2,7 @@ import semver from 'semver';
 import { z } from 'zod';
 import { rejected } from '@/core/errors';
 import { MEGABYTE } from '@/core/input/size-limit';
-import { decodeText } from '@/core/input/text';
+import { parseJson } from '@/core/input/text';
 import { requireVersions } from '@/core/packages/find';
 import { openProjectFor, type PackageTarget } from '@/core/packages/open';
 import { publish } from '@/core/packages/publish';
@@ -36,22 +36,6 @@ const documentSchema = z.object({
 });
 
 type Document = z.output<typeof documentSchema>;
-
-export function parseJson<Output>(bytes: Buffer, what: string, schema: z.ZodType<Output>): Output {
-  const text = decodeText(bytes, what);
-  let json: unknown;
-  try {
-    json = JSON.parse(text);
-  } catch {
-    throw rejected('malformed', `${what} is not valid JSON.`);
-  }
-  const parsed = schema.safeParse(json);
-  if (parsed.success) return parsed.data;
-  throw rejected(
-    'malformed',
-    `${what} has a missing or wrong value at "${parsed.error.issues[0]?.path.join('.').slice(0, 100)}".`,
-  );
-}
 
 export function requireTag(tag: string | undefined): string {
   const name = requireForm('tag', tag, /^[\w.-]{1,255}$/, 'use letters, digits and . _ -');

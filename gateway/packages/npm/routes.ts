@@ -2,6 +2,7 @@ import semver from 'semver';
 import { z } from 'zod';
 import { missing } from '@/core/errors';
 import { MEGABYTE, readLimited } from '@/core/input/size-limit';
+import { parseJson } from '@/core/input/text';
 import { requireVersion, requireVersions, type VersionWithFiles } from '@/core/packages/find';
 import { openProjectFor, type PackageTarget, type WriteAction } from '@/core/packages/open';
 import { removeTag, setTag } from '@/core/packages/tags';
@@ -16,7 +17,7 @@ import {
 } from '../shared/format';
 import { download } from '../shared/responses';
 import { distTagsOf, packumentOf } from './packument';
-import { parseJson, putDocument, requireTag } from './publish';
+import { putDocument, requireTag } from './publish';
 
 const NAME = '(?<name>(?:@(?<scope>[^/]+)/)?(?<bare>[^/]+))';
 const PACKAGE = new RegExp(`^${NAME}$`);

@@ -1,16 +1,15 @@
 import { contentOf, noteDownload, type VersionWithFiles } from '@/core/packages/find';
 import type { FileView } from '@/core/packages/view';
 import type { GatewayContext } from '../../context';
-import { sendBlob } from '../../send-blob';
+import { attachment, sendBlob } from '../../send-blob';
 
 export function published(): Response {
   return Response.json({ message: '201 Created' }, { status: 201 });
 }
 
 export function sendFile(context: GatewayContext, file: FileView): Promise<Response> {
-  const name = file.name.replace(/.*\//, '').replace(/[^\w.+~@!-]/g, '_');
   return sendBlob(context, contentOf(file), {
-    'Content-Disposition': `attachment; filename="${name}"`,
+    'Content-Disposition': attachment(file.name),
     'X-Checksum-Md5': file.md5,
     'X-Checksum-Sha1': file.sha1,
     'X-Checksum-Sha256': file.sha256,

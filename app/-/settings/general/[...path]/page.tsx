@@ -18,7 +18,12 @@ export default async function GeneralSettingsPage(props: PlacePageProps): Promis
     <Shell user={caller.user} place={place} current="general" narrow>
       <PageHeader title={t('generalTitle')} />
       {allowed.includes('namespace:update') ? (
-        <RenameForm key={namespace.id} namespace={namespace} instanceUrl={config().url} />
+        <RenameForm
+          key={namespace.id}
+          namespace={namespace}
+          instanceUrl={config().url}
+          labelled={place.label !== undefined}
+        />
       ) : (
         <RoleNeeded place={place} action="namespace:update" />
       )}

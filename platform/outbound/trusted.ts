@@ -1,6 +1,6 @@
 import { EnvHttpProxyAgent, request, type Dispatcher } from 'undici';
-import { processWide } from './process-wide';
-import { RELEASE } from './release';
+import { processWide } from '../process-wide';
+import { RELEASE } from '../release';
 
 const MAX_REDIRECTS = 5;
 const REDIRECTS = [301, 302, 303, 307, 308];

@@ -1,0 +1,48 @@
+'use server';
+
+import type { NamespaceRef } from '@/core/namespaces/ref';
+import { createRunner, deleteRunner, updateRunner, type RunnerView } from '@/core/runners/runners';
+import type { RunnerInput } from '@/core/runners/schema';
+import type { VariableInput } from '@/core/variables/schema';
+import { createVariable, deleteVariable, updateVariable } from '@/core/variables/variables';
+import { parseRef, runAction } from '../server/run-action';
+import type { ActionResult } from './result';
+
+export async function createRunnerAction(
+  holder: NamespaceRef,
+  input: RunnerInput,
+): Promise<ActionResult<RunnerView & { secret: string }>> {
+  return runAction((caller) => createRunner(caller, parseRef(holder), input));
+}
+
+export async function updateRunnerAction(
+  runnerId: number,
+  input: RunnerInput,
+): Promise<ActionResult<RunnerView>> {
+  return runAction((caller) => updateRunner(caller, runnerId, input));
+}
+
+export async function deleteRunnerAction(runnerId: number): Promise<ActionResult<void>> {
+  return runAction((caller) => deleteRunner(caller, runnerId));
+}
+
+// These return nothing, so that a masked value never reaches the browser.
+
+export async function createVariableAction(
+  holder: NamespaceRef,
+  input: VariableInput,
+): Promise<ActionResult<void>> {
+  return runAction(async (caller) => void (await createVariable(caller, parseRef(holder), input)));
+}
+
+export async function updateVariableAction(
+  holder: NamespaceRef,
+  key: string,
+  changes: Partial<VariableInput>,
+): Promise<ActionResult<void>> {
+  return runAction(async (caller) => void (await updateVariable(caller, parseRef(holder), key, changes)));
+}
+
+export async function deleteVariableAction(holder: NamespaceRef, key: string): Promise<ActionResult<void>> {
+  return runAction((caller) => deleteVariable(caller, parseRef(holder), key));
+}

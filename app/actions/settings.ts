@@ -1,0 +1,15 @@
+'use server';
+
+import {
+  updateExternalAuthorization,
+  type ExternalAuthorizationView,
+} from '@/core/settings/external-authorization';
+import type { ExternalAuthorizationInput } from '@/core/settings/schema';
+import { runAction } from '../server/run-action';
+import type { ActionResult } from './result';
+
+export async function updateExternalAuthorizationAction(
+  input: ExternalAuthorizationInput,
+): Promise<ActionResult<ExternalAuthorizationView>> {
+  return runAction((caller) => updateExternalAuthorization(caller, input));
+}

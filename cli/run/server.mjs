@@ -1,0 +1,52 @@
+const PATIENCE_MS = 30_000;
+
+/**
+ * @typedef {object} Job
+ * @property {number | null} id Set if it has a password that must be ended.
+ * @property {{ key: string, value: string, masked: boolean, file: boolean }[]} variables
+ */
+
+/**
+ * @typedef {object} Server
+ * @property {(project: string) => Promise<Job>} startJob
+ * @property {(id: number) => Promise<unknown>} endJob
+ */
+
+/**
+ * @param {string} url
+ * @param {string} token
+ * @returns {Server}
+ */
+export function serverAt(url, token) {
+  /**
+   * @param {string} method
+   * @param {string} path
+   * @param {object} [body]
+   * @returns {Promise<Response>}
+   */
+  async function call(method, path, body) {
+    const response = await fetch(`${url}/api/v4/runner/jobs${path}`, {
+      method,
+      headers: { authorization: `Bearer ${token}`, 'content-type': 'application/json' },
+      body: body && JSON.stringify(body),
+      redirect: 'manual',
+      signal: AbortSignal.timeout(PATIENCE_MS),
+    }).catch((error) => {
+      throw new Error(
+        `Cannot reach ${url} (${error.cause?.code ?? error.cause?.message ?? error.name}). Check GATEPASS_URL.`,
+      );
+    });
+    if (response.ok) return response;
+    if (response.status === 401)
+      throw new Error('GATEPASS_RUNNER_TOKEN is not the token of a registered runner.');
+    const reason = response.headers.get('gatepass-reason');
+    if (response.status === 404 && reason)
+      throw new Error('There is no such project within the reach of this runner.');
+    throw new Error(reason ?? `${url} answered ${response.status} ${response.statusText}.`);
+  }
+
+  return {
+    startJob: async (project) => /** @type {Job} */ (await (await call('POST', '', { project })).json()),
+    endJob: (id) => call('DELETE', `/${id}`),
+  };
+}

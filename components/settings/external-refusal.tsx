@@ -1,0 +1,9 @@
+import { useTranslations } from 'next-intl';
+import type { ReactNode } from 'react';
+import type { Denial } from '@/core/access/denial';
+
+export function ExternalRefusal({ denial }: { denial: Denial }): ReactNode {
+  const t = useTranslations('external');
+  if (denial.reason !== 'external-refusal') return t('noAnswer');
+  return denial.said ? t('refusedBecause', { reason: denial.said }) : t('refused');
+}

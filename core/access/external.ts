@@ -1,0 +1,102 @@
+import { z } from 'zod';
+import { db, type ExternalAuthorization, type Prisma } from '@/platform/database/client';
+import { errorMessage } from '@/platform/errors';
+import { log } from '@/platform/log';
+import { askService } from '@/platform/outbound/ask';
+import { certificateOf, loadExternalAuthorization } from '../settings/load';
+import type { UserIdentity } from './caller';
+import type { Denial } from './denial';
+import type { Action } from './policy';
+
+const MAX_LABELS = 100;
+const MAX_REASON_LENGTH = 500;
+
+type Verdict = Denial | undefined;
+
+/** An identity lives for one request, and so does what the service said about it. Nothing is kept longer. */
+const verdicts = new WeakMap<UserIdentity, Map<string, Promise<Verdict>>>();
+
+async function ask(settings: ExternalAuthorization, user: UserIdentity, label: string): Promise<Verdict> {
+  const question = {
+    user_identifier: user.email ?? user.username,
+    project_classification_label: label,
+    identities: [],
+  };
+  try {
+    const timeoutMs = Math.ceil(settings.timeoutSeconds * 1000);
+    const { status, answer } = await askService(settings.url, question, {
+      timeoutMs,
+      certificate: certificateOf(settings),
+    });
+    log().info({ user: user.username, label, status }, 'external authorization');
+    if (status === 200) return undefined;
+    if (status !== 401 && status !== 403) return { reason: 'external-no-answer' };
+    const said = z.object({ reason: z.string() }).safeParse(answer).data?.reason;
+    return {
+      reason: 'external-refusal',
+      said: said
+        ?.replace(/\p{Cc}+/gu, ' ')
+        .slice(0, MAX_REASON_LENGTH)
+        .trim(),
+    };
+  } catch (error) {
+    log().warn(
+      { user: user.username, label, reason: errorMessage(error) },
+      'external authorization did not answer',
+    );
+    return { reason: 'external-no-answer' };
+  }
+}
+
+function verdictOn(settings: ExternalAuthorization, user: UserIdentity, ownLabel: string): Promise<Verdict> {
+  const label = ownLabel || settings.defaultLabel;
+  const known = verdicts.get(user) ?? new Map<string, Promise<Verdict>>();
+  const verdict = known.get(label) ?? ask(settings, user, label);
+  verdicts.set(user, known.set(label, verdict));
+  return verdict;
+}
+
+/** Administrators can always manage a project, to mend its label. Its contents are another matter. */
+export function isSubjectToService(user: UserIdentity, action: Action): boolean {
+  return !user.isAdmin || /^(repository|image|package):/.test(action);
+}
+
+async function serviceFor(user: UserIdentity, action: Action): Promise<ExternalAuthorization | undefined> {
+  const settings = isSubjectToService(user, action) ? await loadExternalAuthorization() : undefined;
+  return settings?.enabled && settings.url ? settings : undefined;
+}
+
+/** Why the external service keeps a user from a project with this label, if it does. */
+export async function externalDenial(user: UserIdentity, action: Action, label: string): Promise<Verdict> {
+  const settings = await serviceFor(user, action);
+  return settings && verdictOn(settings, user, label);
+}
+
+/** Narrows a list across projects to those that the service lets the user into. It is asked once for each label. */
+export async function narrowedByService(
+  user: UserIdentity,
+  action: Action,
+  where: Prisma.NamespaceWhereInput,
+): Promise<Prisma.NamespaceWhereInput> {
+  const settings = await serviceFor(user, action);
+  if (!settings) return where;
+  const rows = await db().namespace.groupBy({
+    by: ['classificationLabel'],
+    where: { AND: [where, { kind: 'project' }] },
+    orderBy: { classificationLabel: 'asc' },
+    take: MAX_LABELS,
+  });
+  const labels = rows.map((row) => row.classificationLabel);
+  const denials = await Promise.all(labels.map((label) => verdictOn(settings, user, label)));
+  return {
+    AND: [
+      where,
+      {
+        OR: [
+          { kind: 'group' },
+          { classificationLabel: { in: labels.filter((_, index) => !denials[index]) } },
+        ],
+      },
+    ],
+  };
+}

@@ -1,0 +1,105 @@
+import { unseal } from '@/platform/crypto/seal';
+import { db, type DeployToken, type Runner, type Transaction } from '@/platform/database/client';
+import { authorize, authorizeAnyCaller } from '../access/authorize';
+import type { Caller } from '../access/caller';
+import { recordAudit } from '../audit/record';
+import { missing } from '../errors';
+import { DAY_MS } from '../input/expiry';
+import { isId } from '../input/fields';
+import type { NamespaceRef } from '../namespaces/ref';
+import { findCiToken } from '../tokens/ci-token';
+import { DEPLOY_PREFIX, generateSecret, hashSecret } from '../tokens/secret';
+import { usernameOf } from '../tokens/username';
+import { variableView, type VariableView } from '../variables/variables';
+import { predefinedVariables } from './predefined';
+
+/** For how long a dead password is still told why it is refused. */
+const REMEMBERED_MS = 7 * DAY_MS;
+
+export type JobVariable = Omit<VariableView, 'description'>;
+
+export interface Job {
+  /** Only a job with a password of its own has an id, and needs ending. */
+  id: number | null;
+  variables: JobVariable[];
+}
+
+async function callingRunner(caller: Caller): Promise<Runner> {
+  authorizeAnyCaller(caller, 'runner:authenticate');
+  const [runner] =
+    caller.kind === 'runner'
+      ? await db().runner.updateManyAndReturn({
+          where: { id: caller.runnerId },
+          data: { contactedAt: new Date() },
+        })
+      : [];
+  if (!runner) throw missing('runner');
+  return runner;
+}
+
+async function passwordFor(
+  transaction: Transaction,
+  runner: Runner,
+  token: DeployToken,
+): Promise<{ id: number | null; secret: string }> {
+  if (!runner.jobScoped) return { id: null, secret: unseal(token.encryptedSecret ?? '') };
+  await transaction.jobPassword.deleteMany({
+    where: { runnerId: runner.id, expiresAt: { lt: new Date(Date.now() - REMEMBERED_MS) } },
+  });
+  const secret = generateSecret(DEPLOY_PREFIX);
+  const expiresAt = new Date(Date.now() + runner.jobTimeoutSeconds * 1000);
+  const { id } = await transaction.jobPassword.create({
+    data: { runnerId: runner.id, deployTokenId: token.id, secretHash: hashSecret(secret), expiresAt },
+  });
+  return { id, secret };
+}
+
+/** Hands a runner a job's variables: the project's beat its groups', nearest first, which beat the predefined. */
+export async function startJob(caller: Caller, ref: NamespaceRef): Promise<Job> {
+  const runner = await callingRunner(caller);
+  const { namespace: project } = await authorize(caller, 'job:start', ref);
+  const stored = await db().variable.findMany({
+    where: { holderId: { in: [...project.ancestorIds, project.id] } },
+    orderBy: { holderId: 'asc' },
+  });
+  const token = await findCiToken(project);
+  const handsOutToken = token !== null && !stored.some(({ key }) => key === 'CI_DEPLOY_PASSWORD');
+
+  return db().$transaction(async (transaction) => {
+    const password = handsOutToken ? await passwordFor(transaction, runner, token) : undefined;
+    const predefined = {
+      ...predefinedVariables(project),
+      ...(token && { CI_DEPLOY_USER: usernameOf(token) }),
+      ...(password && { CI_DEPLOY_PASSWORD: password.secret }),
+    };
+    const all: JobVariable[] = [
+      ...Object.entries(predefined).map(([key, value]) => ({
+        key,
+        value,
+        masked: key === 'CI_DEPLOY_PASSWORD',
+        isFile: false,
+      })),
+      ...stored.map(variableView),
+    ];
+    const id = password?.id ?? null;
+    await recordAudit(transaction, {
+      event: 'job_variables_handed_out',
+      author: null,
+      namespace: project,
+      targetId: runner.id,
+      details: {
+        runner: runner.description,
+        deployTokenId: handsOutToken ? token.id : null,
+        jobPasswordId: id,
+        keys: stored.map(({ key }) => key),
+      },
+    });
+    return { id, variables: [...new Map(all.map((variable) => [variable.key, variable])).values()] };
+  });
+}
+
+export async function endJob(caller: Caller, id: number): Promise<void> {
+  const where = { id, runnerId: (await callingRunner(caller)).id };
+  if (!isId(id) || (await db().jobPassword.count({ where })) === 0) throw missing('job');
+  await db().jobPassword.updateMany({ where: { ...where, endedAt: null }, data: { endedAt: new Date() } });
+}

@@ -1,0 +1,129 @@
+import { seal } from '@/platform/crypto/seal';
+import { db, type Mirror } from '@/platform/database/client';
+import { runSoon } from '@/platform/jobs';
+import { vet } from '@/platform/outbound/guarded';
+import { authorize, authorizeUser } from '../access/authorize';
+import type { Caller } from '../access/caller';
+import { recordAudit } from '../audit/record';
+import { invalid, missing } from '../errors';
+import { validate } from '../input/validate';
+import type { NamespaceRef } from '../namespaces/ref';
+import { withTreeLock } from '../namespaces/tree-lock';
+import { mirrorSchema, type MirrorInput } from './schema';
+import { MIRROR_UPDATES } from './update';
+
+export interface MirrorView extends Omit<Mirror, 'encryptedPassword' | 'leasedUntil'> {
+  hasPassword: boolean;
+  status: 'scheduled' | 'started' | 'finished' | 'failed';
+}
+
+function viewOf({ encryptedPassword, leasedUntil, ...mirror }: Mirror): MirrorView {
+  const now = new Date();
+  const settled = mirror.lastError === null ? 'finished' : 'failed';
+  const waiting = mirror.nextUpdateAt <= now || mirror.lastUpdateAt === null;
+  return {
+    ...mirror,
+    hasPassword: encryptedPassword !== null,
+    status: leasedUntil > now ? 'started' : waiting ? 'scheduled' : settled,
+  };
+}
+
+export async function getMirror(caller: Caller, project: NamespaceRef): Promise<MirrorView | null> {
+  const { namespace } = await authorize(caller, 'mirror:read', project);
+  const mirror = await db().mirror.findUnique({ where: { projectId: namespace.id } });
+  return mirror && viewOf(mirror);
+}
+
+/** People paste clone URLs with the credentials in them. Those are taken out, to be stored encrypted. */
+function splitCredentials(typed: string): { url: URL; username: string; password: string } {
+  const url = new URL(typed);
+  const decoded = (text: string): string =>
+    new URLSearchParams(`x=${text.replace(/[+&]/g, encodeURIComponent)}`).get('x') ?? '';
+  const [username, password] = [decoded(url.username), decoded(url.password)];
+  // A token often stands alone, where a username would.
+  return {
+    url: new URL(url.origin + url.pathname),
+    ...(password ? { username, password } : { username: '', password: username }),
+  };
+}
+
+/** Checked again on every update. A name that does not resolve just now shows as a failed update. */
+async function requirePublic(url: URL): Promise<void> {
+  await vet(url).catch((error: unknown) => {
+    if (error instanceof Error && error.name === 'OutboundRefusal') throw invalid('url', 'urlNotPublic');
+  });
+}
+
+/** Starts or changes mirroring, and has the mirror updated at once. */
+export async function saveMirror(
+  caller: Caller,
+  project: NamespaceRef,
+  input: MirrorInput,
+): Promise<MirrorView> {
+  const admitted = await authorizeUser(caller, 'mirror:manage', project);
+  const typed = validate(mirrorSchema, input);
+  const inUrl = splitCredentials(typed.url);
+  const url = inUrl.url.href.replace(/\/+$/, '');
+  const { username, password } = validate(mirrorSchema, {
+    url,
+    username: inUrl.username || typed.username,
+    password: typed.password || inUrl.password,
+  });
+  await requirePublic(inUrl.url);
+
+  const mirror = await withTreeLock(admitted, async (transaction, { namespace, user }) => {
+    const where = { projectId: namespace.id };
+    const before = await transaction.mirror.findUnique({ where });
+    const isSameAccount = before?.username === username && new URL(before.url).origin === inUrl.url.origin;
+    const encryptedPassword = password ? seal(password) : isSameAccount ? before.encryptedPassword : null;
+    if (username && !encryptedPassword) throw invalid('password', 'required');
+    const fields = {
+      url,
+      username,
+      encryptedPassword,
+      intervalMinutes: typed.intervalMinutes,
+      nextUpdateAt: new Date(),
+    };
+    await recordAudit(transaction, {
+      event: 'mirror_updated',
+      author: user,
+      namespace,
+      targetId: namespace.id,
+      details: { url },
+    });
+    return transaction.mirror.upsert({
+      where,
+      create: { ...where, ...fields, leasedUntil: new Date() },
+      update: fields,
+    });
+  });
+  await runSoon(MIRROR_UPDATES.name);
+  return viewOf(mirror);
+}
+
+export async function updateMirrorNow(caller: Caller, project: NamespaceRef): Promise<void> {
+  const { namespace } = await authorize(caller, 'mirror:manage', project);
+  const { count } = await db().mirror.updateMany({
+    where: { projectId: namespace.id },
+    data: { nextUpdateAt: new Date() },
+  });
+  if (count === 0) throw missing('mirror');
+  await runSoon(MIRROR_UPDATES.name);
+}
+
+/** The repository stays as it is, and takes pushes again. */
+export async function stopMirroring(caller: Caller, project: NamespaceRef): Promise<void> {
+  await withTreeLock(
+    await authorizeUser(caller, 'mirror:manage', project),
+    async (transaction, { namespace, user }) => {
+      const { count } = await transaction.mirror.deleteMany({ where: { projectId: namespace.id } });
+      if (count > 0)
+        await recordAudit(transaction, {
+          event: 'mirror_deleted',
+          author: user,
+          namespace,
+          targetId: namespace.id,
+        });
+    },
+  );
+}

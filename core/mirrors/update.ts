@@ -1,0 +1,91 @@
+import { unseal } from '@/platform/crypto/seal';
+import { db, type Mirror } from '@/platform/database/client';
+import { errorMessage } from '@/platform/errors';
+import { fetchMirror } from '@/platform/git/fetch';
+import type { ScheduledJob } from '@/platform/jobs';
+import { log, redactSecrets } from '@/platform/log';
+import { settleDefaultBranch } from '../repositories/default-branch';
+
+const TIME_LIMIT_MS = 30 * 60_000;
+const LEASE_MS = 60_000;
+
+const fromNow = (milliseconds: number): Date => new Date(Date.now() + milliseconds);
+
+/** Takes one due mirror that no node is updating. */
+async function claimNext(): Promise<Mirror | undefined> {
+  for (;;) {
+    const due = { nextUpdateAt: { lte: new Date() }, leasedUntil: { lte: new Date() } };
+    const candidate = await db().mirror.findFirst({ where: due, orderBy: { nextUpdateAt: 'asc' } });
+    if (!candidate) return undefined;
+    const [claimed] = await db().mirror.updateManyAndReturn({
+      where: { ...due, projectId: candidate.projectId },
+      data: { leasedUntil: fromNow(LEASE_MS), nextUpdateAt: fromNow(candidate.intervalMinutes * 60_000) },
+    });
+    if (claimed) return claimed;
+  }
+}
+
+/** Returns what went wrong, if anything, without the credentials that a server may have echoed. */
+async function follow(
+  { projectId, url, username, encryptedPassword }: Mirror,
+  signal: AbortSignal,
+): Promise<string | null> {
+  const password = encryptedPassword ? unseal(encryptedPassword) : '';
+  const encoded = password && Buffer.from(`${username || 'token'}:${password}`).toString('base64');
+  try {
+    const project = await db().namespace.findUniqueOrThrow({ where: { id: projectId } });
+    const head = await fetchMirror(
+      project.storageKey,
+      { url, authorization: encoded && `Basic ${encoded}` },
+      signal,
+    );
+    await settleDefaultBranch(project, head);
+    return null;
+  } catch (error) {
+    const message = [encoded, password]
+      .filter(Boolean)
+      .reduce((text, secret) => text.replaceAll(secret, '[MASKED]'), errorMessage(error));
+    return redactSecrets(message)
+      .replace(/[^\P{Cc}\n]/gu, '')
+      .slice(0, 1000)
+      .toWellFormed();
+  }
+}
+
+async function update(mirror: Mirror, stopping: AbortSignal): Promise<void> {
+  const { projectId, url } = mirror;
+  const abandon = new AbortController();
+  const deadline = Date.now() + TIME_LIMIT_MS;
+
+  async function renew(): Promise<void> {
+    const { count } = await db().mirror.updateMany({
+      where: { projectId, url },
+      data: { leasedUntil: fromNow(LEASE_MS) },
+    });
+    if (count === 0) abandon.abort(new Error('The mirror was changed.'));
+    if (Date.now() > deadline) abandon.abort(new Error('The update took longer than 30 minutes.'));
+  }
+
+  const renewing = setInterval(() => void renew().catch((error: unknown) => abandon.abort(error)), 2000);
+  const lastError = await follow(mirror, AbortSignal.any([stopping, abandon.signal])).finally(() =>
+    clearInterval(renewing),
+  );
+  if (lastError) log().warn({ projectId, reason: lastError }, 'mirror update failed');
+  const now = new Date();
+  const result = stopping.aborted
+    ? { nextUpdateAt: now }
+    : { lastUpdateAt: now, lastError, lastSuccessAt: lastError ? undefined : now };
+  await db().$transaction([
+    db().mirror.updateMany({ where: { projectId, url }, data: result }),
+    db().mirror.updateMany({ where: { projectId }, data: { leasedUntil: now } }),
+  ]);
+}
+
+export const MIRROR_UPDATES: ScheduledJob = {
+  name: 'update-mirrors',
+  schedule: '* * * * *',
+  concurrency: 3,
+  run: async (stopping) => {
+    for (let mirror; !stopping.aborted && (mirror = await claimNext());) await update(mirror, stopping);
+  },
+};

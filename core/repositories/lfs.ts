@@ -1,0 +1,51 @@
+import { stageBlob } from '@/platform/blobs/store';
+import { config } from '@/platform/config/config';
+import { db } from '@/platform/database/client';
+import type { Caller } from '../access/caller';
+import { keepBlob, readable, type ReadableBlob } from '../blobs/keep';
+import { missing } from '../errors';
+import { limited, type Body } from '../input/size-limit';
+import { openProject, type GitAction } from './open';
+
+export const OID = /^[0-9a-f]{64}$/;
+
+/** Checks no access. Only objects that were uploaded to this very project, by their oids. */
+export async function loadLfsObjects(projectId: number, oids: string[]): Promise<Map<string, ReadableBlob>> {
+  const digests = oids.filter((oid) => OID.test(oid)).map((oid) => `sha256:${oid}`);
+  const objects = await db().lfsObject.findMany({
+    where: { projectId, digest: { in: digests } },
+    include: { blob: true },
+  });
+  return new Map(objects.map(({ blob }) => [blob.digest.replace('sha256:', ''), readable(blob)]));
+}
+
+/** Which of the objects the project has, for a client that is about to download or upload them. */
+export async function findLfsObjects(
+  caller: Caller,
+  action: GitAction,
+  projectPath: string,
+  oids: string[],
+): Promise<Map<string, ReadableBlob>> {
+  return loadLfsObjects((await openProject(caller, action, projectPath)).id, oids);
+}
+
+export async function getLfsObject(caller: Caller, projectPath: string, oid: string): Promise<ReadableBlob> {
+  const object = (await findLfsObjects(caller, 'repository:fetch', projectPath, [oid])).get(oid);
+  if (!object) throw missing('file');
+  return object;
+}
+
+export async function putLfsObject(
+  caller: Caller,
+  projectPath: string,
+  oid: string,
+  body: Body,
+): Promise<void> {
+  const project = await openProject(caller, 'repository:push', projectPath);
+  const digest = `sha256:${oid}`;
+  await keepBlob(
+    await stageBlob(limited(body, { what: 'The object', maxBytes: config().maxBlobBytes })),
+    digest,
+  );
+  await db().lfsObject.createMany({ data: [{ projectId: project.id, digest }], skipDuplicates: true });
+}

@@ -1,0 +1,22 @@
+import { db, type Namespace } from '@/platform/database/client';
+import { authorize } from '../access/authorize';
+import type { Caller } from '../access/caller';
+import { CoreError } from '../errors';
+
+export type GitAction = 'repository:fetch' | 'repository:push';
+
+/** Checks no access. */
+export async function isMirror(project: Namespace): Promise<boolean> {
+  return (await db().mirror.count({ where: { projectId: project.id } })) > 0;
+}
+
+export async function openProject(
+  caller: Caller,
+  action: GitAction,
+  projectPath: string,
+): Promise<Namespace> {
+  const { namespace } = await authorize(caller, action, { kind: 'project', path: projectPath });
+  if (action === 'repository:push' && (await isMirror(namespace)))
+    throw new CoreError({ type: 'rule', rule: 'mirror' });
+  return namespace;
+}

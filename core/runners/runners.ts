@@ -1,0 +1,113 @@
+import { db, type Runner, type Transaction } from '@/platform/database/client';
+import { authorize, authorizeOnInstance, authorizeUser, type UserGrant } from '../access/authorize';
+import type { Caller } from '../access/caller';
+import { recordAudit } from '../audit/record';
+import { failureOf, missing } from '../errors';
+import { isId } from '../input/fields';
+import { mapPage, paginate, type Page, type PageRequest } from '../input/paging';
+import { validate } from '../input/validate';
+import { refTo, type NamespaceRef } from '../namespaces/ref';
+import { withTreeLock } from '../namespaces/tree-lock';
+import { generateSecret, RUNNER_PREFIX, storedFormOf } from '../tokens/secret';
+import { runnerSchema, type RunnerInput } from './schema';
+
+export type RunnerView = Omit<Runner, 'secretHash' | 'holderId'>;
+
+function viewOf({
+  id,
+  description,
+  lastFour,
+  jobScoped,
+  jobTimeoutSeconds,
+  contactedAt,
+  createdAt,
+}: Runner): RunnerView {
+  return { id, description, lastFour, jobScoped, jobTimeoutSeconds, contactedAt, createdAt };
+}
+
+async function audited(
+  transaction: Transaction,
+  change: 'created' | 'updated' | 'deleted',
+  grant: UserGrant,
+  runner: Runner,
+): Promise<RunnerView> {
+  const { id: targetId, description, jobScoped, jobTimeoutSeconds } = runner;
+  const details = { description, jobScoped, jobTimeoutSeconds };
+  await recordAudit(transaction, {
+    event: `runner_${change}`,
+    author: grant.user,
+    namespace: grant.namespace,
+    targetId,
+    details,
+  });
+  return viewOf(runner);
+}
+
+export async function listRunners(
+  caller: Caller,
+  holder: NamespaceRef,
+  query: PageRequest,
+): Promise<Page<RunnerView>> {
+  const where = { holderId: (await authorize(caller, 'runner:read', holder)).namespace.id };
+  const page = await paginate(
+    query,
+    () => db().runner.count({ where }),
+    (window) => db().runner.findMany({ where, orderBy: { id: 'desc' }, ...window }),
+  );
+  return mapPage(page, viewOf);
+}
+
+/** The only time that the secret is returned. */
+export async function createRunner(
+  caller: Caller,
+  holder: NamespaceRef,
+  input: RunnerInput,
+): Promise<RunnerView & { secret: string }> {
+  const admitted = await authorizeUser(caller, 'runner:manage', holder);
+  const secret = generateSecret(RUNNER_PREFIX);
+  const data = { ...validate(runnerSchema, input), ...storedFormOf(secret), holderId: admitted.namespace.id };
+  const view = await withTreeLock(admitted, async (transaction, grant) =>
+    audited(transaction, 'created', grant, await transaction.runner.create({ data })),
+  );
+  return { ...view, secret };
+}
+
+/** GitLab's routes name a runner by its id alone. One in a place that the caller cannot see is missing. */
+async function changeRunner(
+  caller: Caller,
+  id: number,
+  change: (transaction: Transaction, grant: UserGrant, runner: Runner) => Promise<RunnerView>,
+): Promise<RunnerView> {
+  authorizeOnInstance(caller, 'runner:address');
+  const holder = isId(id) && (await db().runner.findUnique({ where: { id } }).holder());
+  if (!holder) throw missing('runner');
+  const admitted = await authorizeUser(caller, 'runner:manage', refTo(holder)).catch((error: unknown) => {
+    const failure = failureOf(error);
+    throw failure?.type === 'denied' && failure.denial.reason === 'not-found' ? missing('runner') : error;
+  });
+  return withTreeLock(admitted, async (transaction, grant) => {
+    const runner = await transaction.runner.findUnique({ where: { id } });
+    if (!runner) throw missing('runner');
+    return change(transaction, grant, runner);
+  });
+}
+
+/** What is left out stays as it is. */
+export function updateRunner(caller: Caller, id: number, input: RunnerInput): Promise<RunnerView> {
+  return changeRunner(caller, id, async (transaction, grant, before) => {
+    const {
+      description = before.description,
+      jobScoped = before.jobScoped,
+      jobTimeoutSeconds = before.jobTimeoutSeconds,
+    } = input;
+    const data = validate(runnerSchema, { description, jobScoped, jobTimeoutSeconds });
+    return audited(transaction, 'updated', grant, await transaction.runner.update({ where: { id }, data }));
+  });
+}
+
+/** The passwords of its running jobs die with it. */
+export async function deleteRunner(caller: Caller, id: number): Promise<void> {
+  await changeRunner(caller, id, async (transaction, grant) =>
+    audited(transaction, 'deleted', grant, await transaction.runner.delete({ where: { id } })),
+  );
+}

@@ -1,0 +1,18 @@
+import { z } from 'zod';
+import { optionalTextField } from '../input/fields';
+import { problem } from '../input/problems';
+
+export const DEFAULT_JOB_SECONDS = 3600;
+const WEEK_SECONDS = 7 * 24 * 3600;
+
+export const runnerSchema = z.object({
+  description: optionalTextField.default(''),
+  jobScoped: z.boolean().default(false),
+  jobTimeoutSeconds: z
+    .int(problem('jobTimeoutRange'))
+    .min(1, problem('jobTimeoutRange'))
+    .max(WEEK_SECONDS, problem('jobTimeoutRange'))
+    .default(DEFAULT_JOB_SECONDS),
+});
+
+export type RunnerInput = z.input<typeof runnerSchema>;

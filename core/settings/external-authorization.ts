@@ -1,0 +1,76 @@
+import { createSecureContext } from 'node:tls';
+import { seal } from '@/platform/crypto/seal';
+import { db, type ExternalAuthorization } from '@/platform/database/client';
+import { authorizeOnInstance } from '../access/authorize';
+import type { Caller } from '../access/caller';
+import { recordAudit } from '../audit/record';
+import { invalid } from '../errors';
+import { validate } from '../input/validate';
+import { certificateOf, loadExternalAuthorization } from './load';
+import { externalAuthorizationSchema, type ExternalAuthorizationInput } from './schema';
+
+export type ExternalAuthorizationView = Omit<ExternalAuthorization, 'id' | 'encryptedKey'>;
+
+function viewOf({
+  enabled,
+  url,
+  defaultLabel,
+  timeoutSeconds,
+  allowDeployTokens,
+  clientCert,
+}: ExternalAuthorization): ExternalAuthorizationView {
+  return { enabled, url, defaultLabel, timeoutSeconds, allowDeployTokens, clientCert };
+}
+
+/** An action on the instance, so the service has no say in it and cannot lock administrators out. */
+export async function getExternalAuthorization(caller: Caller): Promise<ExternalAuthorizationView> {
+  authorizeOnInstance(caller, 'settings:read');
+  return viewOf(await loadExternalAuthorization());
+}
+
+function checkCertificate(settings: ExternalAuthorization): void {
+  if (!settings.clientCert) return;
+  if (!settings.encryptedKey) throw invalid('clientKey', 'required');
+  try {
+    createSecureContext(certificateOf(settings));
+  } catch {
+    throw invalid('clientCert', 'certificateInvalid');
+  }
+}
+
+/** What is left out stays as it is. */
+export async function updateExternalAuthorization(
+  caller: Caller,
+  input: ExternalAuthorizationInput,
+): Promise<ExternalAuthorizationView> {
+  const { user } = authorizeOnInstance(caller, 'settings:manage');
+  const { clientKey, clientKeyPass, ...changes } = validate(externalAuthorizationSchema, input);
+  const given = Object.fromEntries(Object.entries(changes).filter(([, value]) => value !== undefined));
+  const settings: ExternalAuthorization = { ...(await loadExternalAuthorization()), ...given };
+  if (clientKey)
+    settings.encryptedKey = seal(JSON.stringify({ key: clientKey, passphrase: clientKeyPass || undefined }));
+  if (!settings.clientCert) settings.encryptedKey = null;
+  checkCertificate(settings);
+
+  await db().$transaction(async (transaction) => {
+    await transaction.externalAuthorization.upsert({
+      where: { id: settings.id },
+      create: settings,
+      update: settings,
+    });
+    const { enabled, defaultLabel, allowDeployTokens } = settings;
+    const details = {
+      enabled,
+      defaultLabel,
+      allowDeployTokens,
+      service: URL.parse(settings.url)?.host ?? null,
+    };
+    await recordAudit(transaction, {
+      event: 'external_authorization_updated',
+      author: user,
+      targetId: settings.id,
+      details,
+    });
+  });
+  return viewOf(settings);
+}

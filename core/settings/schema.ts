@@ -1,0 +1,25 @@
+import { z } from 'zod';
+import { httpUrlField, optionalTextField } from '../input/fields';
+import { problem } from '../input/problems';
+
+const pem = z.string().trim().max(20_000, problem('certificateInvalid'));
+
+export const externalAuthorizationSchema = z
+  .object({
+    enabled: z.boolean(),
+    url: httpUrlField,
+    defaultLabel: optionalTextField,
+    timeoutSeconds: z
+      .number(problem('timeoutRange'))
+      .min(0.001, problem('timeoutRange'))
+      .max(10, problem('timeoutRange')),
+    allowDeployTokens: z.boolean(),
+    /** Blank removes the key too. */
+    clientCert: pem,
+    /** Blank keeps the stored key and its passphrase. */
+    clientKey: pem,
+    clientKeyPass: z.string().max(1024, problem('invalid')),
+  })
+  .partial();
+
+export type ExternalAuthorizationInput = z.input<typeof externalAuthorizationSchema>;

@@ -1,0 +1,131 @@
+import { seal, unseal } from '@/platform/crypto/seal';
+import { db, type Transaction, type Variable } from '@/platform/database/client';
+import { authorize, authorizeUser, type UserGrant } from '../access/authorize';
+import type { Caller } from '../access/caller';
+import { recordAudit } from '../audit/record';
+import { invalid, missing } from '../errors';
+import { mapPage, paginate, type Page, type PageRequest } from '../input/paging';
+import { validate } from '../input/validate';
+import type { NamespaceRef } from '../namespaces/ref';
+import { withTreeLock } from '../namespaces/tree-lock';
+import { VARIABLE_KEY, variableSchema, type VariableInput } from './schema';
+
+const MAX_VARIABLES = 200;
+
+export interface VariableView {
+  key: string;
+  value: string;
+  masked: boolean;
+  isFile: boolean;
+  description: string;
+}
+
+export function variableView({ key, encryptedValue, masked, isFile, description }: Variable): VariableView {
+  return { key, value: unseal(encryptedValue), masked, isFile, description };
+}
+
+async function load(client: Transaction, holderId: number, key: string): Promise<VariableView> {
+  const found =
+    typeof key === 'string' &&
+    VARIABLE_KEY.test(key) &&
+    (await client.variable.findUnique({ where: { holderId_key: { holderId, key } } }));
+  if (!found) throw missing('variable');
+  return variableView(found);
+}
+
+function audit(
+  transaction: Transaction,
+  change: 'created' | 'updated' | 'deleted',
+  { user, namespace }: UserGrant,
+  key: string,
+): Promise<void> {
+  return recordAudit(transaction, {
+    event: `variable_${change}`,
+    author: user,
+    namespace,
+    targetId: namespace.id,
+    details: { key },
+  });
+}
+
+async function store(
+  transaction: Transaction,
+  holderId: number,
+  variable: VariableView,
+): Promise<VariableView> {
+  const { value, ...fields } = variable;
+  const data = { ...fields, holderId, encryptedValue: seal(value) };
+  await transaction.variable.upsert({
+    where: { holderId_key: { holderId, key: variable.key } },
+    create: data,
+    update: data,
+  });
+  return variable;
+}
+
+export async function listVariables(
+  caller: Caller,
+  holder: NamespaceRef,
+  query: PageRequest,
+): Promise<Page<VariableView>> {
+  const where = { holderId: (await authorize(caller, 'variable:read', holder)).namespace.id };
+  const page = await paginate(
+    query,
+    () => db().variable.count({ where }),
+    (window) => db().variable.findMany({ where, orderBy: { key: 'asc' }, ...window }),
+  );
+  return mapPage(page, variableView);
+}
+
+export async function getVariable(caller: Caller, holder: NamespaceRef, key: string): Promise<VariableView> {
+  return load(db(), (await authorize(caller, 'variable:read', holder)).namespace.id, key);
+}
+
+export async function createVariable(
+  caller: Caller,
+  holder: NamespaceRef,
+  input: VariableInput,
+): Promise<VariableView> {
+  return withTreeLock(await authorizeUser(caller, 'variable:manage', holder), async (transaction, grant) => {
+    const variable = validate(variableSchema, input);
+    const holderId = grant.namespace.id;
+    if (await transaction.variable.count({ where: { holderId, key: variable.key } }))
+      throw invalid('key', 'taken');
+    if ((await transaction.variable.count({ where: { holderId } })) >= MAX_VARIABLES)
+      throw invalid('key', 'tooManyVariables');
+    await audit(transaction, 'created', grant, variable.key);
+    return store(transaction, holderId, variable);
+  });
+}
+
+/** What is left out stays as it is. */
+export async function updateVariable(
+  caller: Caller,
+  holder: NamespaceRef,
+  key: string,
+  changes: Partial<VariableInput>,
+): Promise<VariableView> {
+  return withTreeLock(await authorizeUser(caller, 'variable:manage', holder), async (transaction, grant) => {
+    const before = await load(transaction, grant.namespace.id, key);
+    const {
+      value = before.value,
+      masked = before.masked,
+      isFile = before.isFile,
+      description = before.description,
+    } = changes;
+    await audit(transaction, 'updated', grant, key);
+    return store(
+      transaction,
+      grant.namespace.id,
+      validate(variableSchema, { key, value, masked, isFile, description }),
+    );
+  });
+}
+
+export async function deleteVariable(caller: Caller, holder: NamespaceRef, key: string): Promise<void> {
+  await withTreeLock(await authorizeUser(caller, 'variable:manage', holder), async (transaction, grant) => {
+    await load(transaction, grant.namespace.id, key);
+    await transaction.variable.deleteMany({ where: { holderId: grant.namespace.id, key } });
+    await audit(transaction, 'deleted', grant, key);
+  });
+}

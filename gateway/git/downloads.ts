@@ -1,0 +1,79 @@
+import type { Caller } from '@/core/access/caller';
+import { getArchive, getRawFile, type Download } from '@/core/repositories/downloads';
+import { openProject } from '@/core/repositories/open';
+import type { RefType } from '@/core/repositories/refs';
+import type { GatewayContext } from '../context';
+import { basicCredential, bearerCredential, headerSecret, identify } from '../credentials';
+import { BadRequest } from '../refusal';
+import { attachment, isFresh, sendStream } from '../send-blob';
+
+export const DOWNLOAD_PATH = /^\/(.+?)(?:\.git)?\/-\/(raw|archive)\/(.+)$/;
+
+const ARCHIVE = /^(?<ref>.+)\/(?<folder>[^/]+?)\.(?<format>tar\.gz|tgz|tar|zip)$/;
+
+function callerOf(context: GatewayContext): Promise<Caller> {
+  const authorization = context.req.header('authorization');
+  const inHeaders = ['deploy-token', 'private-token'].map((name) => headerSecret(context.req.header(name)));
+  return identify(
+    context,
+    'git',
+    basicCredential(authorization),
+    bearerCredential(authorization),
+    ...inHeaders,
+  );
+}
+
+function decoded(text: string): string {
+  try {
+    return decodeURIComponent(text);
+  } catch {
+    throw new BadRequest('The path is not valid UTF-8.');
+  }
+}
+
+async function archiveAt(
+  context: GatewayContext,
+  caller: Caller,
+  projectPath: string,
+  rest: string,
+  type: RefType,
+): Promise<Download> {
+  const { ref, folder = '', format } = ARCHIVE.exec(rest)?.groups ?? {};
+  // The name becomes the folder that the archive unpacks to, so it must not lead anywhere else.
+  if (!ref || /^\.+$|[\\:\p{Cc}]/u.test(folder) || folder.length > 255) {
+    await openProject(caller, 'repository:fetch', projectPath);
+    throw new BadRequest('An archive is at /-/archive/<ref>/<name>.tar.gz, .tar or .zip.', 404);
+  }
+  const path = context.req.query('path')?.replace(/^\/+|\/+$/g, '');
+  return getArchive(
+    caller,
+    projectPath,
+    { name: ref, type },
+    { folder, path, format: format === 'zip' || format === 'tar' ? format : 'tar.gz' },
+  );
+}
+
+/** Single files and archives. Neither is ever served as something that a browser runs. */
+export async function serveDownload(context: GatewayContext): Promise<Response> {
+  const [, projectPath = '', kind, encoded = ''] =
+    DOWNLOAD_PATH.exec(new URL(context.req.url).pathname) ?? [];
+  if (!['GET', 'HEAD'].includes(context.req.method)) throw new BadRequest('This can only be read.', 405);
+  const caller = await callerOf(context);
+  const rest = decoded(encoded);
+  const type = (['heads', 'tags'] as const).find((name) => name === context.req.query('ref_type'));
+  const download = await (kind === 'raw'
+    ? getRawFile(caller, projectPath, rest, type)
+    : archiveAt(context, caller, projectPath, rest, type));
+
+  const headers = {
+    'Content-Type': 'application/octet-stream',
+    'Content-Disposition': attachment(rest),
+    ETag: `"${download.version}"`,
+    ...(download.size !== undefined && { 'Content-Length': String(download.size) }),
+  };
+  if (isFresh(context, headers.ETag))
+    return new Response(null, { status: 304, headers: { ETag: headers.ETag } });
+  return context.env.incoming.method === 'HEAD'
+    ? new Response(null, { headers })
+    : sendStream(context, 200, headers, download.read());
+}

@@ -1,0 +1,95 @@
+import { z } from 'zod';
+import type { Caller } from '@/core/access/caller';
+import type { ReadableBlob } from '@/core/blobs/keep';
+import { MEGABYTE, readLimited } from '@/core/input/size-limit';
+import { parseJson } from '@/core/input/text';
+import { cloneUrl } from '@/core/namespaces/urls';
+import { findLfsObjects, getLfsObject, OID, putLfsObject } from '@/core/repositories/lfs';
+import { openProject } from '@/core/repositories/open';
+import { config } from '@/platform/config/config';
+import type { GatewayContext } from '../context';
+import { basicCredential, identify } from '../credentials';
+import { BadRequest, refusalFor } from '../refusal';
+import { bodyOf } from '../request-body';
+import { sendBlob } from '../send-blob';
+
+// A client POSTs the objects that it wants to the batch endpoint, and is told a URL for each.
+
+export const LFS_PATH = /^\/(.+?)\.git\/(?:info\/lfs\/(.+)|gitlab-lfs\/objects\/([0-9a-f]{64})(?:\/\d+)?)$/i;
+
+const HEADERS = { 'Content-Type': 'application/vnd.git-lfs+json' };
+
+const batchSchema = z.object({
+  operation: z.enum(['download', 'upload']),
+  hash_algo: z.literal('sha256').optional(),
+  objects: z.array(z.object({ oid: z.string().max(128), size: z.int().min(0) })).max(1000),
+});
+
+type Batch = z.output<typeof batchSchema>;
+
+function answerFor(
+  { oid, size }: Batch['objects'][number],
+  operation: Batch['operation'],
+  stored: ReadableBlob | undefined,
+  action: object,
+): object {
+  const refuse = (code: number, message: string): object => ({ oid, size, error: { code, message } });
+  if (!OID.test(oid)) return refuse(422, 'An oid is a SHA-256 in lower-case hexadecimal.');
+  if (operation === 'download' && !stored)
+    return refuse(404, 'This project has no such object. It was never pushed here.');
+  if (size > config().maxBlobBytes && !stored)
+    return refuse(422, `The object is larger than the limit of ${config().maxBlobBytes / MEGABYTE} MB.`);
+  // No action tells an uploader that the object is already here.
+  return operation === 'upload' && stored
+    ? { oid, size }
+    : { oid, size: stored?.size ?? size, authenticated: true, actions: { [operation]: action } };
+}
+
+async function batch(context: GatewayContext, caller: Caller, projectPath: string): Promise<Response> {
+  await openProject(caller, 'repository:fetch', projectPath);
+  const body = await readLimited(bodyOf(context.env.incoming), { what: 'The batch', maxBytes: MEGABYTE });
+  const { operation, objects } = parseJson(body, 'The batch', batchSchema);
+  const action = operation === 'upload' ? 'repository:push' : 'repository:fetch';
+  const stored = await findLfsObjects(
+    caller,
+    action,
+    projectPath,
+    objects.map(({ oid }) => oid),
+  );
+  const header = { Authorization: context.req.header('authorization') };
+  const answers = objects.map((object) =>
+    answerFor(object, operation, stored.get(object.oid), {
+      href: `${cloneUrl(config().url, projectPath)}/gitlab-lfs/objects/${object.oid}`,
+      header,
+    }),
+  );
+  return Response.json({ transfer: 'basic', objects: answers, hash_algo: 'sha256' }, { headers: HEADERS });
+}
+
+async function dispatch(context: GatewayContext): Promise<Response> {
+  const [, projectPath = '', endpoint, oid] = LFS_PATH.exec(context.req.path) ?? [];
+  const { method } = context.req;
+  const caller = await identify(context, 'git', basicCredential(context.req.header('authorization')));
+  if (endpoint === 'objects/batch' && method === 'POST') return batch(context, caller, projectPath);
+  if (oid && ['GET', 'HEAD'].includes(method))
+    return sendBlob(context, await getLfsObject(caller, projectPath, oid), {
+      'Content-Disposition': 'attachment',
+    });
+  if (oid && method === 'PUT')
+    return putLfsObject(caller, projectPath, oid, bodyOf(context.env.incoming)).then(
+      () => new Response(null),
+    );
+  // A 404 is how a client learns that there is no locking.
+  throw new BadRequest('Of Git LFS, only the batch API and basic transfers are served.', 404);
+}
+
+export function serveLfs(context: GatewayContext): Promise<Response> {
+  return dispatch(context).catch(async (error: unknown) => {
+    const { status, message, headers } = await refusalFor(error);
+    const challenge = status === 401 && {
+      'WWW-Authenticate': 'Basic realm="Gatepass"',
+      'LFS-Authenticate': 'Basic realm="Gatepass"',
+    };
+    return Response.json({ message }, { status, headers: { ...HEADERS, ...headers, ...challenge } });
+  });
+}

@@ -1,0 +1,108 @@
+import { once } from 'node:events';
+import { isIP } from 'node:net';
+import { followRedirects, OutboundRefusal, type VettedUrl } from '../outbound/guarded';
+import { repositoryPath, TOLERATED_FLAWS } from './repository';
+import { spawnGit, stopGit } from './run';
+
+const DISCOVERY = '/info/refs?service=git-upload-pack';
+const KEPT_OF_OUTPUT = 4000;
+const REFSPECS = ['+refs/heads/*:refs/heads/*', '+refs/tags/*:refs/tags/*'];
+
+export interface Remote {
+  url: string;
+  authorization: string | undefined;
+}
+
+/** Holds Git to the addresses that were vetted, and keeps it from going anywhere else. */
+function confinementTo({ url, addresses }: VettedUrl): string[] {
+  const port = url.port || (url.protocol === 'https:' ? '443' : '80');
+  const listed = addresses.map(({ address, family }) => (family === 6 ? `[${address}]` : address)).join(',');
+  return [
+    ...(isIP(url.hostname.replace(/^\[|\]$/g, ''))
+      ? []
+      : [`http.curloptResolve=${url.hostname}:${port}:${listed}`]),
+    ...[
+      'http.followRedirects=false',
+      'protocol.allow=never',
+      'protocol.http.allow=always',
+      'protocol.https.allow=always',
+    ],
+    ...[
+      'http.lowSpeedLimit=100',
+      'http.lowSpeedTime=120',
+      'fetch.fsckObjects=true',
+      'fetch.recurseSubmodules=false',
+    ],
+    ...TOLERATED_FLAWS.map((flaw) => `fetch.fsck.${flaw}=ignore`),
+  ];
+}
+
+async function run(
+  args: string[],
+  settings: string[],
+  env: Record<string, string>,
+  signal: AbortSignal,
+): Promise<string> {
+  signal.throwIfAborted();
+  const git = spawnGit(args, settings, env);
+  const stop = (): void => stopGit(git);
+  let [output, complaints] = ['', ''];
+  git.stdin.end();
+  git.stdout.on('data', (chunk: Buffer) => (output = (output + chunk.toString()).slice(0, KEPT_OF_OUTPUT)));
+  git.stderr.on(
+    'data',
+    (chunk: Buffer) => (complaints = (complaints + chunk.toString()).slice(-KEPT_OF_OUTPUT)),
+  );
+  signal.addEventListener('abort', stop);
+  await once(git, 'close').finally(() => signal.removeEventListener('abort', stop));
+  signal.throwIfAborted();
+  if (git.exitCode === 0) return output;
+  // Git's way of saying that it was refused is that it could not ask for a username.
+  throw new Error(
+    complaints
+      .replace(
+        /fatal: could not read Username.*/,
+        'The server wants credentials, or refused those that were given.',
+      )
+      .trim(),
+  );
+}
+
+/**
+ * Makes a repository's branches and tags those of a remote, all or none, and returns the remote's default
+ * branch. The URL was typed by a user.
+ */
+export async function fetchMirror(
+  storageKey: string,
+  { url, authorization }: Remote,
+  signal: AbortSignal,
+): Promise<string | undefined> {
+  const vetted = await followRedirects(new URL(url + DISCOVERY), authorization, signal);
+  const { origin, pathname } = vetted.url;
+  if (!pathname.endsWith('/info/refs'))
+    throw new OutboundRefusal('It redirects to something that is not a Git repository.');
+  const remote = origin + pathname.slice(0, -'/info/refs'.length);
+
+  const { GIT_SSL_CAINFO } = process.env;
+  // In the environment, since other accounts can read a command line.
+  const credentials = authorization &&
+    origin === new URL(url).origin && {
+      GIT_CONFIG_COUNT: '1',
+      GIT_CONFIG_KEY_0: 'http.extraHeader',
+      GIT_CONFIG_VALUE_0: `Authorization: ${authorization}`,
+    };
+  const env = { GIT_TERMINAL_PROMPT: '0', ...credentials, ...(GIT_SSL_CAINFO && { GIT_SSL_CAINFO }) };
+  const git = (...args: string[]): Promise<string> =>
+    run([`--git-dir=${repositoryPath(storageKey)}`, ...args], confinementTo(vetted), env, signal);
+
+  const refs = await git('ls-remote', '--symref', remote, 'HEAD', 'refs/heads/*');
+  // More likely a wrong URL or a wiped server than something to copy.
+  if (!refs.includes('refs/heads/')) throw new Error('The remote repository has no branches.');
+  const fetch = ['fetch', '--quiet', '--prune', '--no-tags', '--no-write-fetch-head', remote, ...REFSPECS];
+  await git(...fetch, '--atomic').catch((error: unknown) => {
+    // One transaction cannot replace the branch "a" by "a/b". By now every object is here.
+    if (!/cannot (process|lock ref)/.test(String(error))) throw error;
+    return git(...fetch);
+  });
+  return /^ref: refs\/heads\/(\S+)\tHEAD$/m.exec(refs)?.[1];
+}

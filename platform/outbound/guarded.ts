@@ -1,0 +1,88 @@
+import { lookup } from 'node:dns/promises';
+import ipaddr from 'ipaddr.js';
+import { Agent, request } from 'undici';
+import { config } from '../config/config';
+
+const MAX_REDIRECTS = 5;
+const PATIENCE_MS = 30_000;
+
+/** The message says what is wrong, in words for whoever typed the address. */
+export class OutboundRefusal extends Error {
+  override readonly name = 'OutboundRefusal';
+}
+
+/** A URL, with the only addresses that may be connected to for it. */
+export interface VettedUrl {
+  url: URL;
+  addresses: { address: string; family: number }[];
+}
+
+export function isPublicAddress(address: string): boolean {
+  const parsed = ipaddr.process(address);
+  // Of IPv6, only 2000::/3 is in public use. The rest has ways to name an IPv4 address.
+  return (
+    parsed.range() === 'unicast' && (parsed.kind() === 'ipv4' || parsed.match(ipaddr.parseCIDR('2000::/3')))
+  );
+}
+
+function isAllowed({ hostname, port, protocol }: URL): boolean {
+  const names = [
+    hostname,
+    hostname.replace(/^\[|\]$/g, ''),
+    `${hostname}:${port || (protocol === 'https:' ? 443 : 80)}`,
+  ];
+  return config().outboundAllow.some((allowed) => names.includes(allowed));
+}
+
+/** Resolves a URL that a user typed, and refuses it unless it is public or its host is allowed. */
+export async function vet(url: URL): Promise<VettedUrl> {
+  if (!['http:', 'https:'].includes(url.protocol))
+    throw new OutboundRefusal('Only http and https URLs are followed.');
+  const addresses = await lookup(url.hostname.replace(/^\[|\]$/g, ''), { all: true });
+  if (isAllowed(url) || addresses.every(({ address }) => isPublicAddress(address))) return { url, addresses };
+  throw new OutboundRefusal(
+    `${url.hostname} is not a public address. The operator can allow it in GATEPASS_OUTBOUND_ALLOW.`,
+  );
+}
+
+async function locationOf(
+  { url, addresses }: VettedUrl,
+  headers: Record<string, string>,
+  signal: AbortSignal,
+): Promise<string | undefined> {
+  // The addresses that were checked are the ones that are used: the name is not looked up again.
+  const dispatcher = new Agent({
+    autoSelectFamily: true,
+    connect: { lookup: (_name, _options, done) => done(null, addresses) },
+  });
+  try {
+    const response = await request(url, { dispatcher, headers, signal, headersTimeout: PATIENCE_MS });
+    response.body.on('error', () => undefined);
+    const { location } = response.headers;
+    return [301, 302, 303, 307, 308].includes(response.statusCode) && typeof location === 'string'
+      ? location
+      : undefined;
+  } finally {
+    await dispatcher.destroy();
+  }
+}
+
+/** Follows a URL's redirects, vetting each, and returns where they end. `authorization` goes only to its own origin. */
+export async function followRedirects(
+  start: URL,
+  authorization: string | undefined,
+  signal: AbortSignal,
+): Promise<VettedUrl> {
+  let vetted = await vet(start);
+  for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
+    const credentials = authorization && vetted.url.origin === start.origin && { authorization };
+    // Some hosts answer as a Git server only to what calls itself git.
+    const location = await locationOf(vetted, { 'user-agent': 'git/gatepass', ...credentials }, signal);
+    if (location === undefined) return vetted;
+    const next = new URL(location, vetted.url);
+    if (vetted.url.protocol === 'https:' && next.protocol !== 'https:')
+      throw new OutboundRefusal('It redirects from HTTPS to HTTP.');
+    vetted = await vet(next);
+  }
+  throw new OutboundRefusal(`It redirects more than ${MAX_REDIRECTS} times.`);
+}
