@@ -1,15 +1,5 @@
-import { once } from 'node:events';
-import { createServer } from 'node:http';
+import { listen } from './listen';
 import { partsOf } from './oci';
-
-async function listen(handler) {
-  const server = createServer(handler).listen(0, '127.0.0.1');
-  await once(server, 'listening');
-  return {
-    url: `http://127.0.0.1:${server.address().port}`,
-    stop: () => server.close().closeAllConnections(),
-  };
-}
 
 /**
  * Behaves like Docker Hub: a token service, private images, and blobs behind a redirect to another origin.
