@@ -1,4 +1,4 @@
-import { db } from '@/platform/database/client';
+import { db, type PackageTag } from '@/platform/database/client';
 import { needsTouch, readable, type ReadableBlob } from '../blobs/keep';
 import { missing } from '../errors';
 import { containing } from '../input/paging';
@@ -19,6 +19,14 @@ function firstOfEach<Item>(items: Item[], keyOf: (item: Item) => string): Item[]
   return items.filter((item) => !seen.has(keyOf(item)) && seen.add(keyOf(item)));
 }
 
+/** Where projects of a group disagree on a tag, the one that was set last counts. */
+function newestTags(rows: { nameKey: string; tags: PackageTag[] }[]): Set<PackageTag> {
+  const newestFirst = rows
+    .flatMap(({ nameKey, tags }) => tags.map((tag) => ({ key: `${nameKey} ${tag.name}`, tag })))
+    .sort((a, b) => b.tag.setAt.getTime() - a.tag.setAt.getTime());
+  return new Set(firstOfEach(newestFirst, ({ key }) => key).map(({ tag }) => tag));
+}
+
 export interface VersionQuery {
   nameKeys?: string[];
   versionKey?: string;
@@ -27,8 +35,8 @@ export interface VersionQuery {
 }
 
 /**
- * Versions in the order of publishing. Where several projects have the same one, the first to publish it
- * counts, so that no project can replace another's version in a group's view.
+ * Versions in the order of publishing. Where several projects have the same one, the first to publish any
+ * file of it counts, so that no project can replace another's version in a group's view.
  */
 export async function findVersions(
   source: PackageSource,
@@ -41,7 +49,7 @@ export async function findVersions(
     where: {
       project: source.projects,
       type,
-      nameKey: nameKeys && { in: nameKeys },
+      nameKey: nameKeys && { in: nameKeys.filter((key) => !key.includes('\0')) },
       versionKey,
       files: query.versionKey === undefined ? { some: file } : undefined,
     },
@@ -49,9 +57,12 @@ export async function findVersions(
     orderBy: { id: 'asc' },
     take: -MAX_ROWS,
   });
-  return firstOfEach(rows, (row) => `${row.nameKey} ${row.versionKey}`).flatMap((row) => {
+  const visible = firstOfEach(rows, (row) => `${row.nameKey} ${row.versionKey}`);
+  const current = newestTags(visible);
+  return visible.flatMap((row) => {
+    const tags = row.tags.filter((tag) => current.has(tag));
     const [first, ...others] = firstOfEach(row.files, ({ key }) => key).map(fileView);
-    return first ? [{ ...packageView(row), files: [first, ...others] }] : [];
+    return first ? [{ ...packageView({ ...row, tags }), files: [first, ...others] }] : [];
   });
 }
 

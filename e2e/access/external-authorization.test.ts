@@ -41,7 +41,9 @@ beforeAll(async () => {
     questions.push(await json(request));
     answer(response, questions.at(-1));
   });
-  server = await startServer({ env: { GATEPASS_DEPENDENCY_PROXY_UPSTREAM: upstream.url, NODE_EXTRA_CA_CERTS: certFile } });
+  server = await startServer({
+    env: { GATEPASS_DEPENDENCY_PROXY_UPSTREAM: upstream.url, NODE_EXTRA_CA_CERTS: certFile },
+  });
   root = admin(server);
   group = await root.group();
   project = await root.project(group);
@@ -70,9 +72,17 @@ it('refuses old and new deploy tokens everywhere while it is on', async () => {
       packageClient(group, token, server).get('pypi/simple'),
       registryClient(project.fullPath, token, server).get('manifests/v1'),
       registryClient(project.fullPath, bearer, server).get('manifests/v1'),
-      registryClient(`${group.fullPath}/dependency_proxy/containers/alpine`, token, server).get('manifests/3'),
+      registryClient(`${group.fullPath}/dependency_proxy/containers/alpine`, token, server).get(
+        'manifests/3',
+      ),
     ]);
-    return [...new Set(responses.map(({ status, text, message }) => /external authorization/i.test(text ?? message) ? `${status} with the reason` : status))];
+    return [
+      ...new Set(
+        responses.map(({ status, text, message }) =>
+          /external authorization/i.test(text ?? message) ? `${status} with the reason` : status,
+        ),
+      ),
+    ];
   }
 
   expect(await outcomes(old)).toEqual([200]);
@@ -98,14 +108,18 @@ it("asks about the user and the project's label, and shows the service's reason"
   await configure(true);
 
   expect((await user.client.get(project.api)).status).toBe(200);
-  expect(questions).toEqual([{ user_identifier: user.email, project_classification_label: 'public', identities: [] }]);
+  expect(questions).toEqual([
+    { user_identifier: user.email, project_classification_label: 'public', identities: [] },
+  ]);
   expect((await clone(remote(project, user))).status).toBe(0);
   expect((await clone(remote(secret, user))).stderr).toContain('No clearance. 보안 등급');
   const refused = await user.client.get(`${secret.api}/deploy_tokens`);
   expect([refused.status, refused.body.message]).toEqual([403, expect.stringContaining('No clearance.')]);
   for (const list of ['/projects', `${group.api}/projects`])
     expect((await user.client.get(list)).body.map(({ id }) => id)).toEqual([project.id]);
-  expect((await user.client.put(project.api, { external_authorization_classification_label: 'secret' })).status).toBe(400);
+  expect(
+    (await user.client.put(project.api, { external_authorization_classification_label: 'secret' })).status,
+  ).toBe(400);
 });
 
 it.each([
@@ -116,7 +130,10 @@ it.each([
 ])('gives no access when the service %s, and lets an administrator switch it off', async (_, fault) => {
   answer = fault;
   await configure(true, { external_authorization_service_timeout: 0.3 });
-  expect(await advertise(project, basic('user', user.token))).toMatchObject({ status: 403, text: expect.stringContaining('did not respond') });
+  expect(await advertise(project, basic('user', user.token))).toMatchObject({
+    status: 403,
+    text: expect.stringContaining('did not respond'),
+  });
   expect((await root.get('/application/settings')).body.external_authorization_service_enabled).toBe(true);
   expect((await configure(false)).status).toBe(200);
   expect((await advertise(project, basic('user', user.token))).status).toBe(200);
@@ -130,8 +147,15 @@ it('shows its client certificate, and keeps the key to itself', async () => {
     const url = { external_authorization_service_url: `https://127.0.0.1:${strict.address().port}` };
     await configure(true, url);
     expect((await user.client.get(project.api)).status).toBe(403);
-    expect((await configure(true, { ...url, external_auth_client_cert: cert, external_auth_client_key: 'no key' })).status).toBe(400);
-    const saved = await configure(true, { ...url, external_auth_client_cert: cert, external_auth_client_key: key });
+    expect(
+      (await configure(true, { ...url, external_auth_client_cert: cert, external_auth_client_key: 'no key' }))
+        .status,
+    ).toBe(400);
+    const saved = await configure(true, {
+      ...url,
+      external_auth_client_cert: cert,
+      external_auth_client_key: key,
+    });
     expect((await user.client.get(project.api)).status).toBe(200);
     expect(JSON.stringify(saved.body) + (await dumpDatabase(server))).not.toContain(key.split('\n')[2]);
   } finally {
@@ -141,8 +165,13 @@ it('shows its client certificate, and keeps the key to itself', async () => {
 
 it('is for administrators, and refuses values that cannot work', async () => {
   expect((await user.client.get('/application/settings')).status).toBe(403);
-  expect((await user.client.put('/application/settings', { external_authorization_service_enabled: true })).status).toBe(403);
-  for (const fields of [{ external_authorization_service_url: 'ftp://x' }, { external_authorization_service_timeout: 11 }])
+  expect(
+    (await user.client.put('/application/settings', { external_authorization_service_enabled: true })).status,
+  ).toBe(403);
+  for (const fields of [
+    { external_authorization_service_url: 'ftp://x' },
+    { external_authorization_service_timeout: 11 },
+  ])
     expect((await configure(true, fields)).status).toBe(400);
   expect((await root.get('/application/settings')).body.external_authorization_service_enabled).toBe(false);
 });

@@ -58,8 +58,20 @@ it("shows a runner's last contact but never its token, which opens nothing else"
 
 it('keeps what an update leaves out, and refuses what it could not honour', async () => {
   const path = `${(await root.project()).api}/variables`;
-  await root.create(path, { key: 'KEY', value: 'long enough', masked: true, protected: false, environment_scope: '*' });
-  expect((await root.put(`${path}/KEY`, { description: 'note' })).body).toMatchObject({ key: 'KEY', value: 'long enough', masked: true, variable_type: 'env_var', description: 'note' });
+  await root.create(path, {
+    key: 'KEY',
+    value: 'long enough',
+    masked: true,
+    protected: false,
+    environment_scope: '*',
+  });
+  expect((await root.put(`${path}/KEY`, { description: 'note' })).body).toMatchObject({
+    key: 'KEY',
+    value: 'long enough',
+    masked: true,
+    variable_type: 'env_var',
+    description: 'note',
+  });
   for (const [fields, cause] of [
     [{ key: 'KEY' }, /taken/],
     [{ key: 'A-B' }, /key/],

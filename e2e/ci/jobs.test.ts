@@ -19,31 +19,38 @@ async function scene(fields = {}) {
   return { top, group, project, runner: await registerRunner(top, fields) };
 }
 
-it.each([false, true])('a shell job logs in, pulls and clones (job-scoped: %s)', async (job_scoped_password) => {
-  const { group, project, runner } = await scene({ job_scoped_password });
-  await root.deployToken(group, CI_TOKEN);
-  const pusher = await root.deployToken(project, { scopes: PUSH });
-  const pushed = await registryClient(project.fullPath, pusher).push(image(), 'latest');
-  const { env } = containerClients(GIT_ENV);
-  const script = `cd "$HOME"
+it.each([false, true])(
+  'a shell job logs in, pulls and clones (job-scoped: %s)',
+  async (job_scoped_password) => {
+    const { group, project, runner } = await scene({ job_scoped_password });
+    await root.deployToken(group, CI_TOKEN);
+    const pusher = await root.deployToken(project, { scopes: PUSH });
+    const pushed = await registryClient(project.fullPath, pusher).push(image(), 'latest');
+    const { env } = containerClients(GIT_ENV);
+    const script = `cd "$HOME"
     docker login $CI_REGISTRY -u $CI_DEPLOY_USER --password-stdin <<<$CI_DEPLOY_PASSWORD
     skopeo --insecure-policy copy --src-tls-verify=false --authfile config.json docker://$CI_REGISTRY_IMAGE oci:pulled
     git clone "http://$CI_DEPLOY_USER:$CI_DEPLOY_PASSWORD@\${CI_SERVER_URL#*//}/$CI_PROJECT_PATH.git" cloned
     echo "it was $CI_DEPLOY_PASSWORD"`;
-  expect(await runJob(runner, project, script, env)).toMatchObject({
-    status: 0,
-    stdout: expect.stringMatching(/Login Succeeded[^]*it was \[MASKED\]\n$/),
-  });
-  expect(layoutHolds(join(env.HOME, 'pulled'), pushed)).toBe(true);
-  expect(existsSync(join(env.HOME, 'cloned/README.md'))).toBe(true);
-});
+    expect(await runJob(runner, project, script, env)).toMatchObject({
+      status: 0,
+      stdout: expect.stringMatching(/Login Succeeded[^]*it was \[MASKED\]\n$/),
+    });
+    expect(layoutHolds(join(env.HOME, 'pulled'), pushed)).toBe(true);
+    expect(existsSync(join(env.HOME, 'cloned/README.md'))).toBe(true);
+  },
+);
 
 describe('variables', () => {
   it("has the predefined ones, and neither the runner's token nor inherited credentials", async () => {
     const { top, group, project, runner } = await scene();
     const { url } = sharedServer();
     const { host } = new URL(url);
-    const variables = await variablesOf(runner, project, { KEPT: 'yes', COPY: runner.token, CI_DEPLOY_USER: 'stale' });
+    const variables = await variablesOf(runner, project, {
+      KEPT: 'yes',
+      COPY: runner.token,
+      CI_DEPLOY_USER: 'stale',
+    });
     expect(variables).toMatchObject({
       KEPT: 'yes',
       CI_SERVER_URL: url,
@@ -62,11 +69,15 @@ describe('variables', () => {
   it('takes the nearest active token, and among equals the newest', async () => {
     const { top, group, project, runner } = await scene();
     const weakestFirst = [];
-    for (const holder of [project, project, group, top]) weakestFirst.push({ holder, ...(await root.deployToken(holder, CI_TOKEN)) });
+    for (const holder of [project, project, group, top])
+      weakestFirst.push({ holder, ...(await root.deployToken(holder, CI_TOKEN)) });
     await root.deployToken(project, { ...CI_TOKEN, expires_at: daysFromNow(-1) });
     await root.deployToken(project);
     for (const { holder, id, username, token } of [1, 0, 2, 3].map((index) => weakestFirst[index])) {
-      expect(await variablesOf(runner, project)).toMatchObject({ CI_DEPLOY_USER: username, CI_DEPLOY_PASSWORD: token });
+      expect(await variablesOf(runner, project)).toMatchObject({
+        CI_DEPLOY_USER: username,
+        CI_DEPLOY_PASSWORD: token,
+      });
       await root.delete(`${holder.api}/deploy_tokens/${id}`);
     }
     expect(await variablesOf(runner, project)).not.toHaveProperty('CI_DEPLOY_PASSWORD');
@@ -83,7 +94,12 @@ describe('variables', () => {
       for (const key of keys) await root.create(`${holder.api}/variables`, { key, value });
     }
     const exact = 'top $A "x"\n둘째 줄';
-    expect(await variablesOf(runner, project)).toMatchObject({ A: 'project', B: 'group', CI_DEPLOY_USER: exact, CI_DEPLOY_PASSWORD: exact });
+    expect(await variablesOf(runner, project)).toMatchObject({
+      A: 'project',
+      B: 'group',
+      CI_DEPLOY_USER: exact,
+      CI_DEPLOY_PASSWORD: exact,
+    });
   });
 
   it('gives a file variable as a path that is gone after the job', async () => {
@@ -96,7 +112,11 @@ describe('variables', () => {
   it('masks a value that is split across writes, without holding up other output', async () => {
     const { project, runner } = await scene();
     await root.create(`${project.api}/variables`, { key: 'S', value: ' zebra-crossing\n', masked: true });
-    const job = startJob(runner, project, 'printf "Go on? %s" "${S:0:5}"; read; echo "${S:5}"; echo "$S" >/dev/stderr');
+    const job = startJob(
+      runner,
+      project,
+      'printf "Go on? %s" "${S:0:5}"; read; echo "${S:5}"; echo "$S" >/dev/stderr',
+    );
     await expect.poll(() => job.output.stdout).toBe('Go on? ');
     job.child.stdin.end('\n');
     expect(await job.ended).toMatchObject({ status: 0, stdout: 'Go on? [MASKED]\n', stderr: '[MASKED]\n' });
@@ -111,15 +131,28 @@ describe('gatepass run', () => {
   });
 
   it('passes on input, arguments, all output and the exit status', async () => {
-    const job = startJob(runner, project, ['sh', '-c', 'cat; echo "$1"; seq 200000; exit 7', 'sh', '--project x']);
+    const job = startJob(runner, project, [
+      'sh',
+      '-c',
+      'cat; echo "$1"; seq 200000; exit 7',
+      'sh',
+      '--project x',
+    ]);
     job.child.stdin.end('typed\n');
     const { status, stdout } = await job.ended;
-    expect([status, stdout.slice(0, 20), stdout.split('\n').length]).toEqual([7, 'typed\n--project x\n1\n', 200_003]);
+    expect([status, stdout.slice(0, 20), stdout.split('\n').length]).toEqual([
+      7,
+      'typed\n--project x\n1\n',
+      200_003,
+    ]);
     expect((await runJob(runner, project, ['no-such-program'])).status).toBe(127);
   });
 
   it.each([
-    ["trap 'echo caught; exit 3' TERM; echo ready; while :; do sleep 0.1; done", { status: 3, stdout: 'ready\ncaught\n' }],
+    [
+      "trap 'echo caught; exit 3' TERM; echo ready; while :; do sleep 0.1; done",
+      { status: 3, stdout: 'ready\ncaught\n' },
+    ],
     ['echo ready; exec sleep 60', { signal: 'SIGTERM' }],
   ])('passes on a signal to: %s', async (script, outcome) => {
     const job = startJob(runner, project, script);
@@ -131,7 +164,9 @@ describe('gatepass run', () => {
   it('needs nothing but the cli folder', async () => {
     const folder = scratchFolder();
     cpSync(join(CHECKOUT, 'cli'), folder, { recursive: true });
-    expect(await runJob(runner, project, 'echo $CI_PROJECT_ID', {}, join(folder, 'gatepass.mjs'))).toMatchObject({ status: 0, stdout: `${project.id}\n` });
+    expect(
+      await runJob(runner, project, 'echo $CI_PROJECT_ID', {}, join(folder, 'gatepass.mjs')),
+    ).toMatchObject({ status: 0, stdout: `${project.id}\n` });
   });
 
   it('says why it cannot start, and runs nothing', async () => {
@@ -154,13 +189,27 @@ describe('gatepass run', () => {
 describe('a job-scoped password', () => {
   it.each([
     ['its job ends', ({ job }) => (job.child.stdin.end('\n'), job.ended), /job/],
-    ['its time is up', ({ runner }) => query("UPDATE job_passwords SET expires_at = now() - interval '1 second' WHERE runner_id = $1", [runner.id]), /job/],
-    ['the token is revoked', ({ project, token }) => root.delete(`${project.api}/deploy_tokens/${token.id}`), /revoked/],
+    [
+      'its time is up',
+      ({ runner }) =>
+        query("UPDATE job_passwords SET expires_at = now() - interval '1 second' WHERE runner_id = $1", [
+          runner.id,
+        ]),
+      /job/,
+    ],
+    [
+      'the token is revoked',
+      ({ project, token }) => root.delete(`${project.api}/deploy_tokens/${token.id}`),
+      /revoked/,
+    ],
     ['the runner is removed', ({ runner }) => root.delete(`/runners/${runner.id}`), /Access denied/],
   ])('dies, with its bearers, when %s', async (_, end, reason) => {
     const { project, runner } = await scene({ job_scoped_password: true });
     const token = await root.deployToken(project, CI_TOKEN);
-    await registryClient(project.fullPath, await root.deployToken(project, { scopes: PUSH })).push(image(), 'v1');
+    await registryClient(project.fullPath, await root.deployToken(project, { scopes: PUSH })).push(
+      image(),
+      'v1',
+    );
     const job = startJob(runner, project, 'printf %s "$CI_DEPLOY_PASSWORD" | base64; read');
     await expect.poll(() => job.output.stdout).toContain('\n');
     const own = { username: token.username, token: Buffer.from(job.output.stdout, 'base64').toString() };
@@ -184,8 +233,15 @@ describe('a job-scoped password', () => {
     const { id } = (await apiClient(runner.token).post('/runner/jobs', { project: project.id })).body;
     const [{ expires_at }] = await query('SELECT expires_at FROM job_passwords WHERE id = $1', [id]);
     expect(Math.abs(expires_at - Date.now() - 90_000)).toBeLessThan(60_000);
-    expect(await query("SELECT details FROM audit_events WHERE event = 'job_variables_handed_out' AND target_id = $1", [runner.id])).toMatchObject([{ details: { deployTokenId: token.id, jobPasswordId: id } }]);
-    expect((await apiClient((await registerRunner(project)).token).delete(`/runner/jobs/${id}`)).status).toBe(404);
+    expect(
+      await query(
+        "SELECT details FROM audit_events WHERE event = 'job_variables_handed_out' AND target_id = $1",
+        [runner.id],
+      ),
+    ).toMatchObject([{ details: { deployTokenId: token.id, jobPasswordId: id } }]);
+    expect((await apiClient((await registerRunner(project)).token).delete(`/runner/jobs/${id}`)).status).toBe(
+      404,
+    );
     expect((await apiClient(runner.token).delete(`/runner/jobs/${id}`)).status).toBe(204);
     expect((await advertise(project, basic(token.username, token.token))).status).toBe(200);
   });

@@ -39,6 +39,8 @@ for (const look of LOOKS) {
         project.web_url,
         empty.web_url,
         `${project.web_url}/-/settings/general`,
+        `${project.web_url}/-/settings/ci_cd`,
+        '/admin/application_settings',
       ];
       for (const url of pages) {
         await visit(page, url);

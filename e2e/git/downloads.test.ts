@@ -11,7 +11,8 @@ const root = admin();
 const KOREAN = '문서/읽어 보기 100%.txt';
 let group, project, token, first;
 
-const get = (path, credential = token, headers = {}) => packageClient(undefined, credential).get(`${project.web_url}/-/${path}`, headers);
+const get = (path, credential = token, headers = {}) =>
+  packageClient(undefined, credential).get(`${project.web_url}/-/${path}`, headers);
 
 beforeAll(async () => {
   group = await root.group();
@@ -29,10 +30,12 @@ beforeAll(async () => {
 });
 
 it('serves a file by a ref with slashes and a path outside ASCII, in either spelling', async () => {
-  for (const path of [KOREAN, KOREAN.normalize('NFD')]) expect((await get(`raw/release/1.0/${encodeURI(path)}`)).text).toBe('안녕');
+  for (const path of [KOREAN, KOREAN.normalize('NFD')])
+    expect((await get(`raw/release/1.0/${encodeURI(path)}`)).text).toBe('안녕');
   expect((await get(`raw/both/${encodeURI(KOREAN)}`)).status).toBe(404);
   expect((await get(`raw/both/${encodeURI(KOREAN)}?ref_type=heads`)).text).toBe('안녕');
-  for (const ref of [first, first.slice(0, 10), 'HEAD', 'release%2F1.0']) expect((await get(`raw/${ref}/page.html`)).status).toBe(200);
+  for (const ref of [first, first.slice(0, 10), 'HEAD', 'release%2F1.0'])
+    expect((await get(`raw/${ref}/page.html`)).status).toBe(200);
 });
 
 it('never serves a file as a page', async () => {
@@ -81,19 +84,22 @@ it('reads no ref or path as an option or a revision', async () => {
   expect(existsSync(written)).toBe(false);
 });
 
-it.each(['raw/main/README.md', 'archive/main/app.zip'])('gives %s to read_repository in reach, and to nobody else', async (path) => {
-  const revoked = await root.deployToken(project);
-  await root.delete(`${project.api}/deploy_tokens/${revoked.id}`);
-  for (const [credential, status] of [
-    [token, 200],
-    [{ authorization: basic(token.username, token.token) }, 200],
-    [await root.deployToken(group), 200],
-    [{}, 401],
-    [revoked, 401],
-    [await root.deployToken(project, { scopes: ['read_registry'] }), 403],
-    [await root.member(project, 'guest'), 403],
-    [await root.deployToken(await root.project(group)), 404],
-  ]) {
-    expect((await get(path, credential)).status).toBe(status);
-  }
-});
+it.each(['raw/main/README.md', 'archive/main/app.zip'])(
+  'gives %s to read_repository in reach, and to nobody else',
+  async (path) => {
+    const revoked = await root.deployToken(project);
+    await root.delete(`${project.api}/deploy_tokens/${revoked.id}`);
+    for (const [credential, status] of [
+      [token, 200],
+      [{ authorization: basic(token.username, token.token) }, 200],
+      [await root.deployToken(group), 200],
+      [{}, 401],
+      [revoked, 401],
+      [await root.deployToken(project, { scopes: ['read_registry'] }), 403],
+      [await root.member(project, 'guest'), 403],
+      [await root.deployToken(await root.project(group)), 404],
+    ]) {
+      expect((await get(path, credential)).status).toBe(status);
+    }
+  },
+);

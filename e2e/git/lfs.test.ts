@@ -26,7 +26,8 @@ async function withLfs(script, folder = scratchFolder()) {
 function lfs({ http_url_to_repo: url }, { username, token: secret }, server = sharedServer()) {
   const { send } = packageClient(undefined, { authorization: basic(username, secret) }, server);
   return {
-    batch: (operation, objects = [object]) => send('POST', `${url}/info/lfs/objects/batch`, JSON.stringify({ operation, objects })),
+    batch: (operation, objects = [object]) =>
+      send('POST', `${url}/info/lfs/objects/batch`, JSON.stringify({ operation, objects })),
     transfer: (method, oid, body = undefined) => send(method, `${url}/gitlab-lfs/objects/${oid}`, body),
   };
 }
@@ -38,7 +39,10 @@ beforeAll(async () => {
   token = await root.deployToken(project);
   const folder = scratchFolder();
   writeFileSync(join(folder, 'model.bin'), content);
-  await withLfs(`git clone ${remote(project, developer)} work; cd work; git lfs track '*.bin'; cp ../model.bin .; git add .; git commit -m Model; git push`, folder);
+  await withLfs(
+    `git clone ${remote(project, developer)} work; cd work; git lfs track '*.bin'; cp ../model.bin .; git add .; git commit -m Model; git push`,
+    folder,
+  );
 });
 
 it("git-lfs clones with a project's token and a group's", async () => {
@@ -56,7 +60,10 @@ it('serves the content of a raw file that is in LFS', async () => {
 
 it('lets only users upload, and only what matches its oid', async () => {
   const oid = hex('sha256', 'new');
-  const statuses = async (client) => [(await client.batch('upload')).status, (await client.transfer('PUT', oid, 'new')).status];
+  const statuses = async (client) => [
+    (await client.batch('upload')).status,
+    (await client.transfer('PUT', oid, 'new')).status,
+  ];
   expect(await statuses(lfs(project, token))).toEqual([403, 403]);
   expect(await statuses(lfs(project, await root.member(project, 'reporter')))).toEqual([403, 403]);
   expect((await lfs(project, developer).transfer('PUT', oid, 'other')).status).toBe(400);
@@ -67,9 +74,17 @@ it('lets only users upload, and only what matches its oid', async () => {
 
 it("does not give one project's object to whoever knows its oid", async () => {
   const other = await root.project();
-  const [stranger, unscoped] = [await root.deployToken(other), await root.deployToken(project, { scopes: ['read_registry'] })];
+  const [stranger, unscoped] = [
+    await root.deployToken(other),
+    await root.deployToken(project, { scopes: ['read_registry'] }),
+  ];
   expect((await lfs(other, stranger).batch('download')).json.objects[0].error.code).toBe(404);
-  for (const [client, status] of [[lfs(other, stranger), 404], [lfs(project, stranger), 404], [lfs(project, unscoped), 403], [lfs(project, token), 200]])
+  for (const [client, status] of [
+    [lfs(other, stranger), 404],
+    [lfs(project, stranger), 404],
+    [lfs(project, unscoped), 403],
+    [lfs(project, token), 200],
+  ])
     expect((await client.transfer('GET', object.oid)).status).toBe(status);
   expect((await lfs(project, token).batch('download', Array(1001).fill(object))).status).toBe(400);
 });

@@ -15,7 +15,11 @@ beforeAll(async () => {
   forbidden = await listen((_, response) => response.end(String(++forbiddenCalls)));
   redirector = await listen((request, response) => {
     const [, target, rest] = /^\/(\w+)(.*)/.exec(request.url);
-    response.writeHead(302, { location: { shared: sharedServer().url, forbidden: forbidden.url, self: '/self' }[target] + rest }).end();
+    response
+      .writeHead(302, {
+        location: { shared: sharedServer().url, forbidden: forbidden.url, self: '/self' }[target] + rest,
+      })
+      .end();
   });
   const allowed = [sharedServer(), redirector].map(({ url }) => new URL(url).host);
   server = await startServer({ env: { GATEPASS_OUTBOUND_ALLOW: allowed.join(', ') } });
@@ -32,7 +36,9 @@ async function scene() {
 
   async function settled() {
     const state = async () => (await near.get(path)).body;
-    await expect.poll(async () => (await state()).update_status, { timeout: 90_000 }).toMatch(/finished|failed/);
+    await expect
+      .poll(async () => (await state()).update_status, { timeout: 90_000 })
+      .toMatch(/finished|failed/);
     return state();
   }
   return {
@@ -59,21 +65,33 @@ it('follows branches, tags, rewrites and deletions, and takes no pushes', async 
   expect(await refsHere()).toBe(await refsThere());
 
   const maintainer = remote(project, await near.member(project, 'maintainer'));
-  expect((await tryGit(folder, 'push', maintainer, 'main:refs/heads/own')).stderr).toMatch(/remote: .*mirror/);
+  expect((await tryGit(folder, 'push', maintainer, 'main:refs/heads/own')).stderr).toMatch(
+    /remote: .*mirror/,
+  );
   await near.put(path, { enabled: false });
   expect((await tryGit(folder, 'push', maintainer, 'main:refs/heads/own')).status).toBe(0);
 });
 
 it('keeps the last good state when an update fails, and recovers', async () => {
   const { source, credential, folder, follow, update, refsHere, refsThere } = await scene();
-  const good = await follow({ url: source.http_url_to_repo, auth_user: credential.username, auth_password: credential.token });
+  const good = await follow({
+    url: source.http_url_to_repo,
+    auth_user: credential.username,
+    auth_password: credential.token,
+  });
   const before = await refsHere();
   await commit(folder, 'new', 'text');
   await git(folder, 'push');
   await far.delete(`${source.api}/deploy_tokens/${credential.id}`);
-  expect(await update()).toMatchObject({ update_status: 'failed', last_error: expect.stringMatching(/credentials/), last_successful_update_at: good.last_successful_update_at });
+  expect(await update()).toMatchObject({
+    update_status: 'failed',
+    last_error: expect.stringMatching(/credentials/),
+    last_successful_update_at: good.last_successful_update_at,
+  });
   const empty = await far.project(undefined, { initialize_with_readme: false });
-  expect((await follow({ url: remote(empty, await far.deployToken(empty)) })).last_error).toMatch(/no branches/);
+  expect((await follow({ url: remote(empty, await far.deployToken(empty)) })).last_error).toMatch(
+    /no branches/,
+  );
   expect(await refsHere()).toBe(before);
 
   await follow({ url: remote(source, await far.deployToken(source)) });
@@ -86,7 +104,11 @@ it('updates by itself when it is due', { timeout: 150_000 }, async () => {
   expect(Math.round((new Date(mirror.next_update_at) - new Date(mirror.last_update_at)) / 60_000)).toBe(5);
   const head = await commit(folder, 'new', 'text');
   await git(folder, 'push');
-  await query("UPDATE mirrors SET next_update_at = now() - interval '1 second' WHERE project_id = $1", [project.id], server);
+  await query(
+    "UPDATE mirrors SET next_update_at = now() - interval '1 second' WHERE project_id = $1",
+    [project.id],
+    server,
+  );
   await settled();
   expect(await refsHere()).toContain(head);
 });
@@ -94,23 +116,37 @@ it('updates by itself when it is due', { timeout: 150_000 }, async () => {
 it('calls no address that is not allowed, and keeps credentials from other servers', async () => {
   const { source, credential, path, follow } = await scene();
   const { port } = new URL(forbidden.url);
-  for (const url of [forbidden.url, `http://localhost:${port}/x`, `http://2130706433:${port}/x`, `http://[::ffff:127.0.0.1]:${port}/x`]) {
+  for (const url of [
+    forbidden.url,
+    `http://localhost:${port}/x`,
+    `http://2130706433:${port}/x`,
+    `http://[::ffff:127.0.0.1]:${port}/x`,
+  ]) {
     const { status, body } = await near.put(path, { url });
     expect([status, JSON.stringify(body)]).toEqual([400, expect.stringContaining('GATEPASS_OUTBOUND_ALLOW')]);
   }
-  for (const url of [`file://${server.dataDir}`, 'ext::true', '--upload-pack=true']) expect((await near.put(path, { url })).status).toBe(400);
+  for (const url of [`file://${server.dataDir}`, 'ext::true', '--upload-pack=true'])
+    expect((await near.put(path, { url })).status).toBe(400);
 
   const account = { auth_user: credential.username, auth_password: credential.token };
-  for (const [rest, reason] of [['forbidden/x.git', /not a public address/], ['self/x.git', /more than 5 times/], [`shared/${source.fullPath}.git`, /wants credentials/]])
+  for (const [rest, reason] of [
+    ['forbidden/x.git', /not a public address/],
+    ['self/x.git', /more than 5 times/],
+    [`shared/${source.fullPath}.git`, /wants credentials/],
+  ])
     expect((await follow({ url: `${redirector.url}/${rest}`, ...account })).last_error).toMatch(reason);
   expect(forbiddenCalls).toBe(0);
 });
 
 it('is for Maintainers', async () => {
   const { source, project, credential, path } = await scene();
-  const [developer, maintainer] = [await near.member(project, 'developer'), await near.member(project, 'maintainer')];
+  const [developer, maintainer] = [
+    await near.member(project, 'developer'),
+    await near.member(project, 'maintainer'),
+  ];
   for (const method of ['put', 'get', 'post']) {
-    const call = async ({ client }) => (await client[method](path, { url: remote(source, credential) })).status;
+    const call = async ({ client }) =>
+      (await client[method](path, { url: remote(source, credential) })).status;
     expect([await call(developer), await call(maintainer)]).toEqual([403, 200]);
   }
 });

@@ -62,6 +62,8 @@ describe.each([
       { 'package/../../outside': '' },
       { '/outside': '' },
       { 'package/link': { link: '../../outside' } },
+      { 'package/d/up': { link: '../..' }, 'package/d/up/out': { link: '../..' } },
+      { 'package/up': { link: '..' }, 'package/out': { link: 'up/..' } },
     ]) {
       await expectRefused(type, await withFiles(files), /climbs out/);
     }
@@ -106,6 +108,42 @@ it('refuses entities in XML and aliases that explode in YAML', async () => {
     await tarball({ 'bad/Chart.yaml': ['name: bad', 'version: 1.0.0', 'a0: &a0 x', ...levels].join('\n') }),
     /not valid YAML/,
   );
+});
+
+it('refuses manifests that would be slow to parse', async () => {
+  const times = (count, piece) => Array.from({ length: count }, (_, n) => piece(n)).join('');
+  for (const [extra, cause] of [
+    [times(20_000, (n) => `<a xmlns:n${n}="u">`), /nested/],
+    [`<a ${times(50_000, (n) => `a${n}="" `)}/>`, /a tag of more than/],
+    [times(300, (n) => `<a xmlns:n${n}="u"/>`), /namespace/],
+    ['<a/>'.repeat(30_000), /25000 tags/],
+  ]) {
+    await expectRefused('nuget', await zip({ 'bad.nuspec': nuspec('bad', '1.0.0', extra) }), cause);
+  }
+  for (const rest of ['['.repeat(200_000), times(11_000, (n) => `\n- &a${n} v\n- *a${n}`)])
+    await expectRefused('helm', await tarball({ 'bad/Chart.yaml': `x: ${rest}` }), /tokens/);
+  expect((await registry.send('PUT', 'npm/bad', `[${'{},'.repeat(300_000)}{}]`)).error).toMatch(/values/);
+  const commented = await zip({ 'a.nuspec': nuspec('commented', '1.0.0', '<!-- <!DOCTYPE x> -->') });
+  expect((await registry.publish('nuget', 'commented', '1.0.0', commented)).status).toBe(201);
+});
+
+it('refuses a version that would keep clients from the good ones', async () => {
+  for (const [group, cause] of [
+    ['<group targetFramework="portable-net45+win8-x"/>', /target framework/],
+    ['<group><dependency id="a" version="[1.0"/></group>', /not a version or a range/],
+  ]) {
+    await expectRefused(
+      'nuget',
+      await zip({ 'bad.nuspec': nuspec('bad', '1.0.0', `<dependencies>${group}</dependencies>`) }),
+      cause,
+    );
+  }
+  await expectRefused(
+    'helm',
+    await tarball({ 'bad/Chart.yaml': 'name: bad\nversion: 1.0.0\ndescription: "x\\ud83d"' }),
+    /description/,
+  );
+  expect((await registry.get("nuget/v2/FindPackagesById()?id='%00'")).status).toBe(200);
 });
 
 it('refuses a file over the limit, and serves the next request', async () => {

@@ -1,6 +1,6 @@
 import { expect, it } from 'vitest';
 import { parse } from 'yaml';
-import { form, FORMATS, hex } from '../support/package-files';
+import { form, FORMATS, hex, tarball } from '../support/package-files';
 import { packageScene, snippetsFor, workplace } from '../support/packages';
 
 it('curl uploads a chart, and helm finds it and builds a dependency on it', async () => {
@@ -67,4 +67,14 @@ it('serves generic files from subfolders, in ranges, the newest of a name', asyn
     (await root.get(`${project.api}/packages`)).body.length,
     (await root.get(`${project.api}/packages?status=hidden`)).body.length,
   ]).toEqual([0, 1]);
+});
+
+it('helm reads an index with odd charts in it, none of which share a URL', async () => {
+  const { registry, reader } = await packageScene();
+  const odd = await tarball({ 'odd/Chart.yaml': 'name: odd\rversion: 1.2\rannotations: {"<<": "x"}\r' });
+  expect((await registry.publish('helm', 'odd', '1.2', odd)).status).toBe(201);
+  expect((await registry.publish('helm', 'app', '1.0.0-2.0.0')).status).toBe(201);
+  expect((await registry.publish('helm', 'app-1.0.0', '2.0.0')).error).toMatch(/already exists/);
+  const add = `helm repo add r ${registry.base}/helm/stable --username t --password ${reader.token}`;
+  expect(await workplace().run(`${add}; helm search repo odd`)).toMatch(/r\/odd\s+1\.2/);
 });

@@ -86,3 +86,15 @@ it("changes tags through a group's endpoint by the rights on the project, and ke
     ).toBe(status);
   }
 });
+
+it("gives a group's tag to the version that it was set on last", async () => {
+  const { root, group, registry } = await packageScene();
+  const writer = await root.deployToken(group, { scopes: ['write_package_registry'] });
+  const whole = packageClient(group, writer);
+  const latest = async () => (await whole.get('npm/shared')).json['dist-tags'].latest;
+  await registry.publish('npm', 'shared', '1.0.0');
+  await packageClient(await root.project(group), writer).publish('npm', 'shared', '0.0.1');
+  expect(await latest()).toBe('0.0.1');
+  await whole.send('PUT', 'npm/-/package/shared/dist-tags/latest', '"1.0.0"');
+  expect(await latest()).toBe('1.0.0');
+});

@@ -48,6 +48,12 @@ describe.each([
     const consumer = client(version, { 'other.nupkg': await nupkg('other', '1.0.0') });
     await consumer.run(`${addSource(reader)}; nuget install mypkg`);
     expect(installed(consumer)).toEqual(['My.Lib.1.0.0', 'mypkg.1.0.0']);
+    // Without a terminal, 2.8 wraps its lines at a width of zero, for ever.
+    expect(
+      await consumer.run(
+        `TERM=xterm script -qec 'stty cols 99 rows 99; nuget list -Source GitLab' /dev/null`,
+      ),
+    ).toContain('mypkg 1.0.0');
     expect(await consumer.fails('nuget push other.nupkg -Source GitLab')).toContain('write_package_registry');
 
     await author.run('nuget delete mypkg 1.0.0 -Source GitLab -ApiKey placeholder');

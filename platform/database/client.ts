@@ -14,6 +14,7 @@ export type {
   Namespace,
   Package,
   PackageFile,
+  PackageTag,
   PersonalToken,
   Prisma,
   ProxySettings,

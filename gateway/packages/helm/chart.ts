@@ -1,5 +1,5 @@
 import semver from 'semver';
-import { parse } from 'yaml';
+import { Lexer, parse } from 'yaml';
 import { z } from 'zod';
 import { rejected } from '@/core/errors';
 import { MEGABYTE } from '@/core/input/size-limit';
@@ -11,6 +11,8 @@ import { requireForm } from '../shared/names';
 
 const CHART_YAML = { path: /^[^/]+\/Chart\.yaml$/, name: 'Chart.yaml', maxBytes: MEGABYTE / 4 };
 
+const MAX_TOKENS = 15_000;
+
 /** An empty YAML value stands for a field that is left out. */
 function optional<Schema extends z.ZodType>(schema: Schema): z.ZodType<z.output<Schema> | undefined> {
   return z.preprocess(
@@ -20,8 +22,9 @@ function optional<Schema extends z.ZodType>(schema: Schema): z.ZodType<z.output<
   );
 }
 
-const text = optional(z.string());
-const texts = optional(z.array(z.string()));
+const string = z.string().refine((value) => value.isWellFormed());
+const text = optional(string);
+const texts = optional(z.array(string));
 const flag = optional(z.stringbool());
 
 // One field of the wrong type would make helm reject the whole index, so each is checked.
@@ -36,7 +39,7 @@ const chartSchema = z
       description: text,
     },
     ...{ type: text, home: text, icon: text, keywords: texts, sources: texts, deprecated: flag },
-    annotations: optional(z.record(z.string(), z.string())),
+    annotations: optional(z.record(string.max(320), string)),
     maintainers: optional(z.array(z.object({ name: text, email: text, url: text }).partial())),
     dependencies: optional(
       z.array(
@@ -67,8 +70,26 @@ export function requireHelmName(what: string, name: string | undefined): string 
   );
 }
 
+/** helm reads "1.2" as 1.2.0. */
+export function asSemver(version: string): string {
+  return version.replace(
+    /^(v?\d+)(\.\d+)?(?=$|[-+])/,
+    (_, major: string, minor?: string) => `${major}${minor ?? '.0'}.0`,
+  );
+}
+
+/** Aliases and nesting take more than linear time to parse, so the count comes first. */
+function requireModest(source: string): void {
+  const tokens = new Lexer().lex(source);
+  for (let count = 0; !tokens.next().done; count++) {
+    if (count > MAX_TOKENS)
+      throw rejected('malformed', `Chart.yaml has more than ${MAX_TOKENS} YAML tokens.`);
+  }
+}
+
 export function parseChart(bytes: Buffer): Chart {
-  const source = decodeText(bytes, 'Chart.yaml');
+  const source = decodeText(bytes, 'Chart.yaml').replace(/\r\n?/g, '\n');
+  requireModest(source);
   let document: unknown;
   try {
     // Every scalar stays the text that was written, so that "appVersion: 1.10" does not become 1.1.
@@ -79,6 +100,8 @@ export function parseChart(bytes: Buffer): Chart {
       `Chart.yaml is not valid YAML: ${errorMessage(error).split('\n')[0]?.slice(0, 150)}`,
     );
   }
+  if (typeof document !== 'object' || document === null || Array.isArray(document))
+    throw rejected('malformed', 'Chart.yaml must have fields, such as name and version.');
   const parsed = chartSchema.safeParse(document);
   if (!parsed.success)
     throw rejected(
@@ -86,7 +109,7 @@ export function parseChart(bytes: Buffer): Chart {
       `Chart.yaml has a wrong value at "${parsed.error.issues[0]?.path.join('.').slice(0, 100)}".`,
     );
   const { name, version = '', apiVersion = 'v1' } = parsed.data;
-  if (version !== version.trim() || !semver.valid(version))
+  if (version !== version.trim() || !semver.valid(asSemver(version)))
     throw rejected('malformed', "The chart's version must be a semantic version, such as 1.2.3.");
   return { ...parsed.data, apiVersion, name: requireHelmName("chart's name", name), version };
 }

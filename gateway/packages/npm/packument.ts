@@ -4,7 +4,6 @@ import { integrityOf } from './publish';
 
 const INSTALL_SCRIPTS = ['preinstall', 'install', 'postinstall'];
 
-/** Where projects of a group disagree on a tag, the version that was published last has it. */
 export function distTagsOf(versions: VersionWithFiles[]): Record<string, string> {
   const descending = semver.rsort(versions.map(({ version }) => version));
   const latest = descending.find((version) => !semver.prerelease(version)) ?? descending[0] ?? '';

@@ -3,6 +3,7 @@ import { MEGABYTE } from '@/core/input/size-limit';
 
 const MAX_REST_BYTES = 32 * MEGABYTE;
 const MAX_DEPTH = 64;
+const MAX_VALUES = 500_000;
 const MAX_KEY_LENGTH = 1024;
 const [QUOTE, BACKSLASH, COLON, COMMA] = Buffer.from('"\\:,');
 
@@ -14,6 +15,7 @@ export class DocumentSplitter {
   tarballs = 0;
   private readonly rest: Buffer[] = [];
   private restBytes = 0;
+  private values = 0;
   /** For each open object or array, the key whose value is being read. */
   private readonly keys: (string | undefined)[] = [];
   private state: 'structure' | 'string' | 'escape' | 'tarball' = 'structure';
@@ -76,6 +78,8 @@ export class DocumentSplitter {
   private stepInStructure(byte: number): void {
     const { keys } = this;
     const character = String.fromCharCode(byte);
+    if ('{[,'.includes(character) && ++this.values > MAX_VALUES)
+      throw rejected('malformed', `The document has more than ${MAX_VALUES} values.`);
     if (byte === QUOTE) {
       const isTarball =
         keys.length === 3 && keys[0] === '_attachments' && keys[1]?.endsWith('.tgz') && keys[2] === 'data';

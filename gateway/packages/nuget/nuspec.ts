@@ -4,7 +4,7 @@ import type { Upload } from '@/core/packages/upload';
 import { inspectZip } from '../shared/archives';
 import { elementsAt, parseXml, textOf } from '../shared/markup';
 import { requireForm } from '../shared/names';
-import { normaliseVersion } from './versions';
+import { isVersionRange, normaliseVersion } from './versions';
 
 const NUSPEC_ENTRY = { path: /^[^/]+\.nuspec$/i, name: '.nuspec' };
 
@@ -49,21 +49,31 @@ function attribute(element: Element, name: string): string {
 function dependenciesIn(parent: Element): DependencyGroup['dependencies'] {
   return elementsAt(parent, 'dependency').map((dependency) => {
     const range = attribute(dependency, 'version');
-    if (range)
-      requireForm(
-        "dependency's version",
-        range,
-        /^[\w\s.,+*()[\]-]+$/,
-        'use a version or a range, such as [1.0,2.0)',
+    if (range && !isVersionRange(range))
+      throw rejected(
+        'malformed',
+        `The dependency's version "${range.slice(0, 100)}" is not a version or a range, such as [1.0,2.0).`,
       );
     return { id: requireId("dependency's id", attribute(dependency, 'id')), range };
   });
 }
 
+/** A name that a client cannot parse would keep it from every version of the package. */
+function frameworkOf(group: Element): string | undefined {
+  const name = attribute(group, 'targetFramework');
+  if (name === '') return undefined;
+  return requireForm(
+    'target framework',
+    name,
+    /^(?=.{1,200}$)(?!(\.?net)?portable.*-.*-)([\w.+ -]+|[\w.]+, ?Version=v?\d{1,9}(\.\d{1,9}){0,3}(, ?Profile=[\w.+]+)?)$/i,
+    'use a name such as net8.0',
+  );
+}
+
 /** Groups, if there are any, stand in place of the flat list. */
 function dependencyGroupsIn(metadata: Element): DependencyGroup[] {
   const groups = elementsAt(metadata, 'dependencies', 'group').map((group) => ({
-    targetFramework: attribute(group, 'targetFramework') || undefined,
+    targetFramework: frameworkOf(group),
     dependencies: dependenciesIn(group),
   }));
   const flat = elementsAt(metadata, 'dependencies').flatMap(dependenciesIn);

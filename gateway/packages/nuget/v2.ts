@@ -4,7 +4,7 @@ import type { PackageSource } from '@/core/packages/open';
 import { readRoute, type PackageCall, type PackageRoute } from '../shared/format';
 import { countParam, findReleases } from './catalog';
 import { entryResponse, feedResponse, schemaResponse, serviceResponse, type Entry } from './v2-documents';
-import { isPrerelease, versionKeyOf } from './versions';
+import { isPrerelease, isSemVer1, versionKeyOf } from './versions';
 
 // Of OData, this reads just what NuGet's clients send.
 
@@ -47,7 +47,7 @@ async function select(source: PackageSource, { context, params }: PackageCall): 
       (!$filter.includes('IsAbsoluteLatestVersion') || entry.isAbsoluteLatest) &&
       (params.collection !== 'Search' || includePrerelease === 'true' || !isPrerelease(entry)) &&
       // A client that does not announce SemVer 2 fails on a whole feed that has such a version.
-      (semVerLevel !== undefined || !/-(\d|.*\.)/.test(entry.versionKey)),
+      (semVerLevel !== undefined || isSemVer1(entry)),
   );
   return /^Version desc/.test($orderby) ? entries.reverse() : entries;
 }

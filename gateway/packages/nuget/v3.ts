@@ -12,6 +12,8 @@ function serviceIndex({ base, ref }: PackageCall): Response {
   const resources = [
     ...generations.map((suffix) => [`SearchQueryService${suffix}`, `${base}/query`]),
     ...generations.map((suffix) => [`RegistrationsBaseUrl${suffix}`, `${base}/metadata`]),
+    // "nuget list" works only through this.
+    ['LegacyGallery/2.0.0', `${base}/v2`],
     ['PackageBaseAddress/3.0.0', `${base}/download`],
     ...(ref?.kind === 'project'
       ? [
@@ -106,15 +108,13 @@ async function search(source: PackageSource, { base, context }: PackageCall): Pr
       version: release.version,
       downloads: 0,
     }));
-    return own
-      .slice(-1)
-      .map((latest) => ({
-        '@type': 'Package',
-        ...describe(latest),
-        registration: registrationUrl(base, latest),
-        totalDownloads: 0,
-        versions,
-      }));
+    return own.slice(-1).map((latest) => ({
+      '@type': 'Package',
+      ...describe(latest),
+      registration: registrationUrl(base, latest),
+      totalDownloads: 0,
+      versions,
+    }));
   });
   return Response.json({ totalHits: ids.length, data });
 }

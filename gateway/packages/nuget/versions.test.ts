@@ -1,5 +1,5 @@
 import { expect, it } from 'vitest';
-import { compareVersionKeys, versionKeyOf } from './versions';
+import { compareVersionKeys, isSemVer1, isVersionRange, versionKeyOf } from './versions';
 
 it.each([
   ['1', '1.0.0'],
@@ -30,4 +30,27 @@ it('orders by precedence', () => {
     '1.10.0',
   ];
   expect(ordered.toReversed().sort(compareVersionKeys)).toEqual(ordered);
+});
+
+it('tells ranges from what no client can read', () => {
+  const good = ['1.0', '1.*', '[1.0]', '[1.0,2.0)', '( , 2.0 ]', '[1.0.0-rc.1, )', '[1.0,1.0]'];
+  const bad = [
+    '[1.0',
+    '(1.0)',
+    '(,)',
+    '[2.0,1.0]',
+    '[1.0,1.0)',
+    '[1,2,3]',
+    '[x,2]',
+    '[x,)',
+    '1.0 2.0',
+    '*.*.1',
+  ];
+  expect([...good, ...bad].filter(isVersionRange)).toEqual(good);
+});
+
+it('knows which versions the older client can read', () => {
+  const old = ['1.0.0', '1.1.0-ci-20240101', '1.0.0.1-rc1'];
+  const all = [...old, '1.0.0-rc.1', '1.0.0-1', '0.1.0--x'];
+  expect(all.filter((versionKey) => isSemVer1({ versionKey }))).toEqual(old);
 });

@@ -25,6 +25,11 @@ export function isPrerelease({ versionKey }: { versionKey: string }): boolean {
   return versionKey.includes('-');
 }
 
+/** A label, if there is one, starts with a letter and has no dots. */
+export function isSemVer1({ versionKey }: { versionKey: string }): boolean {
+  return /^[\d.]+(-[a-z][^.]*)?$/.test(versionKey);
+}
+
 function compareIdentifiers(a: string, b: string): number {
   const [aIsNumber, bIsNumber] = [/^\d+$/.test(a), /^\d+$/.test(b)];
   if (aIsNumber && bIsNumber) return Number(a) - Number(b);
@@ -51,4 +56,17 @@ export function compareVersionKeys(a: string, b: string): number {
       ? compareLists(aLabel.split('.'), bLabel.split('.'))
       : Number(!aLabel) - Number(!bLabel))
   );
+}
+
+/** A lowest version, which may float as in `1.*`, or an interval that has something in it. */
+export function isVersionRange(range: string): boolean {
+  const lowerKeyOf = (text: string): string => versionKeyOf(text.replace(/\*/g, '0'));
+  const [, opening, lower = '', upper, closing] =
+    /^([[(])([^,]*)(?:,([^,]*))?([\])])$/.exec(range)?.map((part: string | undefined) => part?.trim()) ?? [];
+  if (!opening) return /^[^*]*\*?$/.test(range) && lowerKeyOf(range) !== '';
+  const isClosed = opening === '[' && closing === ']';
+  if (upper === undefined) return isClosed && versionKeyOf(lower) !== '';
+  const [low, high] = [/^[^*]*\*?$/.test(lower) ? lowerKeyOf(lower) : '', versionKeyOf(upper)];
+  if (lower === '' || upper === '') return low !== '' || high !== '';
+  return low !== '' && high !== '' && compareVersionKeys(low, high) < Number(isClosed);
 }

@@ -10,6 +10,7 @@ import type { Upload } from '@/core/packages/upload';
 import { errorMessage } from '@/platform/errors';
 
 const MAX_ENTRIES = 100_000;
+const MAX_LINKS = 1000;
 const MAX_EXPANSION = 100;
 const ALWAYS_ALLOWED_BYTES = 64 * MEGABYTE;
 
@@ -26,6 +27,26 @@ function requireInside(path: string): void {
   if (/^(\/|[a-z]:)/i.test(plain) || plain.split('/').includes('..')) {
     throw rejected('malformed', `The archive has a path that climbs out of it: ${path.slice(0, 100)}`);
   }
+}
+
+/** One link may be harmless and still lead out through another, so none may lie below another or climb after one. */
+function requireUnchained(links: string[], name: string, target: string): void {
+  const path = `${posix.normalize(name).toLowerCase().replace(/\/$/, '')}/`;
+  if (links.length === MAX_LINKS || path.length > 4096)
+    throw rejected(
+      'malformed',
+      `The archive has more than ${MAX_LINKS} symbolic links, or one with a very long path.`,
+    );
+  const climbsLate = target
+    .replace(/^(\.\.?(\/+|$))*/, '')
+    .split('/')
+    .includes('..');
+  if (climbsLate || links.some((other) => other.startsWith(path) || path.startsWith(other)))
+    throw rejected(
+      'malformed',
+      `The archive has a link that climbs out through another: ${name.slice(0, 100)}`,
+    );
+  links.push(path);
 }
 
 /** What reading a zip and reading a tar have in common. */
@@ -90,6 +111,7 @@ export async function inspectZip(upload: Upload, wanted: Wanted): Promise<Buffer
 export async function inspectTarball(upload: Upload, wanted: Wanted): Promise<Buffer | undefined> {
   const inspection = new Inspection(upload, wanted);
   const tar = extract();
+  const links: string[] = [];
 
   async function* counted(chunks: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
     for await (const chunk of chunks) {
@@ -107,6 +129,7 @@ export async function inspectTarball(upload: Upload, wanted: Wanted): Promise<Bu
             ? posix.join(posix.dirname(name), linkname)
             : linkname,
         );
+      if (type === 'symlink') requireUnchained(links, name, linkname ?? '');
       await inspection.read(name, entry as AsyncIterable<Buffer>);
     }
   }

@@ -39,5 +39,6 @@ CREATE INDEX "package_files_digest_idx" ON "package_files" ("digest");
 CREATE TABLE "package_tags" (
     "package_id" INTEGER NOT NULL REFERENCES "packages" ("id") ON DELETE CASCADE ON UPDATE CASCADE,
     "name" TEXT NOT NULL,
+    "set_at" TIMESTAMP(3) NOT NULL DEFAULT CURRENT_TIMESTAMP,
     PRIMARY KEY ("package_id", "name")
 );
