@@ -90,6 +90,7 @@ test('a mirror is set up, shows a failure, and is stopped', async ({
   await withServer({ env: { GATEPASS_OUTBOUND_ALLOW: new URL(source.web_url).host } }, async (server) => {
     const project = await admin(server).project(undefined, { initialize_with_readme: false });
     await signInAsRoot(page, server, `/${project.fullPath}/-/settings/repository`);
+    await page.getByRole('button', { name: /Mirroring/ }).click();
     await button(page, 'Start mirroring').click();
     await page.getByLabel('Git URL').fill(remote(source, credential));
     await expectAccessible(page);
