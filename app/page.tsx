@@ -3,6 +3,7 @@ import { Dashboard } from '@/components/namespaces/dashboard';
 import { isInstanceEmpty } from '@/core/namespaces/example';
 import { listNamespaces } from '@/core/namespaces/list';
 import { listParams, requireUser, titled, type PageProps } from './server/pages';
+import { listNotices } from '@/core/notices/list';
 
 export const generateMetadata = titled('projects');
 
@@ -18,6 +19,7 @@ export default async function ProjectsPage(props: PageProps): Promise<ReactNode>
       page={page}
       search={query.search}
       offerExample={offerExample}
+      notices={(await listNotices(caller, { perPage: 1 })).total}
     />
   );
 }

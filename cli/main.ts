@@ -4,6 +4,7 @@ import { RELEASE } from '@/platform/release';
 import type { Launch } from './launch';
 import { resetPassword } from './reset-password';
 import { serve } from './serve/serve';
+import { tokenCommand } from './token/command';
 
 function program(launch: Launch): Command {
   const gatepass = new Command('gatepass')
@@ -21,6 +22,8 @@ function program(launch: Launch): Command {
     .action((username: string, options: { passwordStdin?: true }) =>
       resetPassword(launch, username, options),
     );
+  gatepass.addCommand(tokenCommand());
+
   // Listed here for the help. The launcher hands it to cli/run, which must not wait for this bundle.
   gatepass
     .command('run')

@@ -11,6 +11,7 @@ type Missing =
   | 'runner'
   | 'variable'
   | 'mirror'
+  | 'webhook'
   | 'blob'
   | 'upload'
   | 'tag'
@@ -45,11 +46,12 @@ export type Failure =
         | 'own-expiry'
         | 'already-member'
         | 'proxy-off'
+        | 'token-revoked'
         | 'mirror';
     }
   | { type: 'rejected'; problem: ContentProblem; message: string }
   | { type: 'upstream'; problem: UpstreamProblem; message: string; retryAfterSeconds?: number }
-  | { type: 'throttled'; retryAfterSeconds: number };
+  | { type: 'throttled'; retryAfterSeconds: number; what?: 'reports' };
 
 export class CoreError extends Error {
   override readonly name = 'CoreError';

@@ -1,4 +1,4 @@
-import type { Caller } from '@/core/access/caller';
+import { credentialEnd, type Caller, type Origin } from '@/core/access/caller';
 import { identifyToken, type TokenCredential } from '@/core/access/identify';
 import { clientAddressIn } from '@/platform/client-address';
 import type { GatewayContext } from './context';
@@ -23,10 +23,26 @@ export function basicCredential(authorization: string | undefined): TokenCredent
   return colon < 0 ? undefined : { username: pair.slice(0, colon), secret: pair.slice(colon + 1) };
 }
 
-export function identify(
+export function originOf({ env: { incoming } }: GatewayContext, service: Origin['service']): Origin {
+  return {
+    service,
+    address: clientAddressIn(incoming.headers),
+    client: incoming.headers['user-agent'] ?? '',
+  };
+}
+
+/** Whatever the answer turns out to be, it says when the deploy token's secret stops working. */
+export function announceExpiry(context: GatewayContext, caller: Caller): void {
+  const end = caller.kind === 'deploy-token' && credentialEnd(caller);
+  if (end) context.env.outgoing.setHeader('Gatepass-Token-Expires-At', end.toISOString());
+}
+
+export async function identify(
   context: GatewayContext,
-  service: string,
+  service: Origin['service'],
   ...credentials: (TokenCredential | undefined)[]
 ): Promise<Caller> {
-  return identifyToken(credentials, { service, address: clientAddressIn(context.env.incoming.headers) });
+  const caller = await identifyToken(credentials, originOf(context, service));
+  announceExpiry(context, caller);
+  return caller;
 }

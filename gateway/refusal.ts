@@ -38,6 +38,15 @@ function describeDenial(denial: Denial): Refusal {
       return { status: 401, message: `This token expired at ${instant(denial.since)}.` };
     case 'revoked':
       return { status: 401, message: `This token was revoked at ${instant(denial.since)}.` };
+    case 'paused':
+      return { status: 401, message: `This token has been paused since ${instant(denial.since)}.` };
+    case 'secret-replaced':
+      return {
+        status: 401,
+        message: `This token was rotated, and this old secret stopped working at ${instant(denial.since)}.`,
+      };
+    case 'address-not-allowed':
+      return { status: 403, message: `This token is not allowed from the address ${denial.address}.` };
     case 'job-over':
       return {
         status: 401,
@@ -100,6 +109,7 @@ const RULES: Record<Extract<Failure, { type: 'rule' }>['rule'], Refusal> = {
     status: 403,
     message: 'This project is a mirror, and takes no pushes. Push to the repository that it follows.',
   },
+  'token-revoked': { status: 400, message: 'This token is revoked, and cannot be changed.' },
   'already-member': { status: 409, message: 'Member already exists' },
 };
 
@@ -138,7 +148,7 @@ function describeFailure(failure: Failure): Refusal {
     case 'throttled':
       return {
         status: 429,
-        message: `Too many wrong credentials from this address. Check yours, or wait ${failure.retryAfterSeconds} seconds.`,
+        message: `Too many ${failure.what ? `${failure.what} from this address. Wait` : 'wrong credentials from this address. Check yours, or wait'} ${failure.retryAfterSeconds} seconds.`,
         headers: { 'Retry-After': String(failure.retryAfterSeconds) },
       };
   }

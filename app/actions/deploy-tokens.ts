@@ -2,10 +2,13 @@
 
 import type { Page } from '@/core/input/paging';
 import type { NamespaceRef } from '@/core/namespaces/ref';
+import { updateDeployToken } from '@/core/tokens/change';
 import { createDeployToken } from '@/core/tokens/create';
-import { listDeployTokens } from '@/core/tokens/find';
+import { getDeployToken, listDeployTokens } from '@/core/tokens/find';
+import { listInheritedTokens } from '@/core/tokens/inventory';
 import { revokeDeployToken } from '@/core/tokens/revoke';
-import type { DeployTokenInput } from '@/core/tokens/schema';
+import { endOverlap, rotateDeployToken } from '@/core/tokens/rotate';
+import type { DeployTokenInput, RotationInput, TokenChangesInput } from '@/core/tokens/schema';
 import type { CreatedDeployToken, DeployTokenView } from '@/core/tokens/view';
 import { parseRef, runAction } from '../server/run-action';
 import type { ActionResult } from './result';
@@ -15,7 +18,7 @@ export async function listDeployTokensAction(
   page: number,
 ): Promise<ActionResult<Page<DeployTokenView>>> {
   return runAction((caller) =>
-    listDeployTokens(caller, parseRef(holder), { page, activeOnly: true, newestFirst: true }),
+    listDeployTokens(caller, parseRef(holder), { page, state: 'active', newestFirst: true }),
   );
 }
 
@@ -31,4 +34,46 @@ export async function revokeDeployTokenAction(
   tokenId: number,
 ): Promise<ActionResult<void>> {
   return runAction((caller) => revokeDeployToken(caller, parseRef(holder), tokenId));
+}
+
+export async function listOtherTokensAction(
+  holder: NamespaceRef,
+  which: 'inactive' | 'inherited',
+  page: number,
+): Promise<ActionResult<Page<DeployTokenView>>> {
+  return runAction((caller) =>
+    which === 'inherited'
+      ? listInheritedTokens(caller, parseRef(holder), { page })
+      : listDeployTokens(caller, parseRef(holder), { page, state: 'inactive', newestFirst: true }),
+  );
+}
+
+export async function getDeployTokenAction(
+  holder: NamespaceRef,
+  tokenId: number,
+): Promise<ActionResult<DeployTokenView>> {
+  return runAction((caller) => getDeployToken(caller, parseRef(holder), tokenId));
+}
+
+export async function updateDeployTokenAction(
+  holder: NamespaceRef,
+  tokenId: number,
+  input: TokenChangesInput,
+): Promise<ActionResult<DeployTokenView>> {
+  return runAction((caller) => updateDeployToken(caller, parseRef(holder), tokenId, input));
+}
+
+export async function rotateDeployTokenAction(
+  holder: NamespaceRef,
+  tokenId: number,
+  input: RotationInput,
+): Promise<ActionResult<CreatedDeployToken>> {
+  return runAction((caller) => rotateDeployToken(caller, parseRef(holder), tokenId, input));
+}
+
+export async function endOverlapAction(
+  holder: NamespaceRef,
+  tokenId: number,
+): Promise<ActionResult<DeployTokenView>> {
+  return runAction((caller) => endOverlap(caller, parseRef(holder), tokenId));
 }

@@ -5,6 +5,7 @@ import { buildStep, digestOf, ROOT, run, step } from './steps.mjs';
 const SHARED_SOURCES = [
   'core',
   'platform',
+  'messages',
   'prisma/schema.prisma',
   'package.json',
   'package-lock.json',
@@ -15,7 +16,6 @@ const CONSOLE_SOURCES = [
   ...SHARED_SOURCES,
   'app',
   'components',
-  'messages',
   'proxy.ts',
   'next.config.mjs',
   'postcss.config.mjs',

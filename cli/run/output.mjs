@@ -3,7 +3,8 @@ import { constants, openSync } from 'node:fs';
 import { Socket } from 'node:net';
 import { Masker } from './masker.mjs';
 
-const QUIET_MS = 500;
+const GRACE_MS = 2000;
+const TICK_MS = 100;
 
 /**
  * @typedef {object} MaskedOutput
@@ -35,12 +36,11 @@ export function maskedOutput(path, destination, secrets) {
 
   /** @returns {Promise<void>} */
   async function finish() {
-    // A process that the job left running may hold the pipe open, so silence counts as its end too.
-    let seen = -1;
+    // A process that the job left running may hold the pipe open for ever. Waiting for our own reader does not count.
+    let waited = 0;
     const watch = setInterval(() => {
-      if (source.bytesRead === seen && !source.isPaused()) source.destroy();
-      seen = source.bytesRead;
-    }, QUIET_MS);
+      if (!source.isPaused() && (waited += TICK_MS) >= GRACE_MS) source.destroy();
+    }, TICK_MS);
     await closed;
     clearInterval(watch);
     await new Promise((written) => destination.write(masker.end(), written));

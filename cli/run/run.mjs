@@ -1,12 +1,13 @@
 // `gatepass run`. Plain JavaScript on Node's own modules, so that a runner needs no install and no build.
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
-import { closeSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
+import { closeSync, fstatSync, mkdtempSync, rmSync, writeFileSync } from 'node:fs';
 import { constants, tmpdir } from 'node:os';
 import { join } from 'node:path';
 import { parseArgs } from 'node:util';
 import { maskedOutput } from './output.mjs';
 import { serverAt } from './server.mjs';
+import { cameFromTerminal } from './terminal.mjs';
 
 const USAGE = `Usage: gatepass run --project <path or id> -- <command> [arguments]
 
@@ -44,16 +45,19 @@ function environmentOf({ variables }, token, folder) {
  */
 async function execute([program = '', ...args], job, { token, folder, onExit }) {
   const secrets = [token, ...job.variables.filter(({ masked }) => masked).map(({ value }) => value)];
-  const outputs = [process.stdout, process.stderr].map((stream) =>
+  // Where both go to one place they share a pipe, which keeps their order.
+  const [out, err] = [fstatSync(1), fstatSync(2)];
+  const isMerged = out.ino !== 0 && out.ino === err.ino && out.dev === err.dev;
+  const outputs = (isMerged ? [process.stdout] : [process.stdout, process.stderr]).map((stream) =>
     maskedOutput(join(folder, `.${stream.fd}`), stream, secrets),
   );
   const descriptors = outputs.map(({ descriptor }) => descriptor);
   const child = spawn(program, args, {
     env: environmentOf(job, token, folder),
-    stdio: ['inherit', ...descriptors],
+    stdio: ['inherit', descriptors[0], descriptors.at(-1)],
   });
   descriptors.forEach((descriptor) => closeSync(descriptor));
-  for (const signal of FORWARDED) process.on(signal, () => child.kill(signal));
+  for (const signal of FORWARDED) process.on(signal, () => cameFromTerminal(signal) || child.kill(signal));
 
   try {
     const [status, signal] = await once(child, 'exit');

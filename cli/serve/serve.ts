@@ -1,11 +1,15 @@
+import { ACTIVITY_RETENTION, ACTIVITY_WRITES } from '@/core/activity/store';
 import { GARBAGE_COLLECTION } from '@/core/blobs/collect';
 import { initialiseInstance, type Initialisation } from '@/core/instance/initialise';
 import { MIRROR_UPDATES } from '@/core/mirrors/update';
+import { DELIVERIES } from '@/core/notices/deliver';
+import { EXPIRY_NOTICES } from '@/core/notices/expiry';
 import { config } from '@/platform/config/config';
 import { claimDataFolder } from '@/platform/data-folder';
 import { OperatorError } from '@/platform/errors';
 import { requireGit } from '@/platform/git/run';
 import { startJobs } from '@/platform/jobs';
+import { startChores } from '@/platform/repeat';
 import { openDatabase } from '../database';
 import type { Launch } from '../launch';
 import { startHttpServer } from './http-server';
@@ -42,8 +46,9 @@ export async function serve(launch: Launch): Promise<void> {
   try {
     // Printed at once, so that a failure further on cannot lose the password.
     announceRoot(await initialiseInstance());
-    const jobs = await startJobs([GARBAGE_COLLECTION, MIRROR_UPDATES]);
+    const jobs = await startJobs([GARBAGE_COLLECTION, MIRROR_UPDATES, ACTIVITY_RETENTION]);
     const server = await startHttpServer(launch);
+    const chores = startChores([ACTIVITY_WRITES, EXPIRY_NOTICES, ...DELIVERIES]);
     console.log(`Gatepass is ready at ${url}`);
 
     const databaseLost = await Promise.race([
@@ -52,6 +57,8 @@ export async function serve(launch: Launch): Promise<void> {
     ]);
     console.log('Stopping: finishing the requests in flight...');
     await Promise.all([server.drain(stop.force), jobs.stop()]);
+    // Last, so that the activity of the last requests is written.
+    await chores.stop();
     if (databaseLost)
       throw new OperatorError(
         `The embedded PostgreSQL ended. See ${dataDir}/postgres/server.log, then start again.`,

@@ -10,13 +10,15 @@ import { deployTokenFormSchema, type DeployTokenInput } from '@/core/tokens/sche
 import { DEFAULT_USERNAME_PREFIX } from '@/core/tokens/username';
 import { callAction } from '../forms/call-action';
 import { ExpiryField } from '../forms/expiry-field';
-import { TextField } from '../forms/field';
+import { TextField, useProblem } from '../forms/field';
 import { Form, FormActions } from '../forms/form';
 import { ScopesField } from '../tokens/scopes-field';
 import { useTokenForm } from '../tokens/token-card';
 import { Button } from '../ui/button';
 import { code } from '../ui/code';
+import { Disclosure } from '../ui/disclosure';
 import { Notice } from '../ui/notice';
+import { OptionalFields } from './optional-fields';
 
 /** Always there, and turning into a warning when the chosen scopes could not push. */
 function RegistryAdvice(): ReactNode {
@@ -32,7 +34,23 @@ function RegistryAdvice(): ReactNode {
   );
 }
 
-export function DeployTokenForm({ holder }: { holder: NamespaceRef }): ReactNode {
+function MoreSettings(): ReactNode {
+  const t = useTranslations('deployTokens.form');
+  const problems = [useProblem('description'), useProblem('allowedIps')];
+  return (
+    <Disclosure title={t('more')} forceOpen={problems.some(Boolean)}>
+      <OptionalFields />
+    </Disclosure>
+  );
+}
+
+export function DeployTokenForm({
+  holder,
+  maxDays,
+}: {
+  holder: NamespaceRef;
+  maxDays: number | null;
+}): ReactNode {
   const t = useTranslations();
   const { onCreated, onCancel } = useTokenForm();
   const scopes = DEPLOY_SCOPES.filter(
@@ -56,7 +74,10 @@ export function DeployTokenForm({ holder }: { holder: NamespaceRef }): ReactNode
         autoFocus
       />
       <div className="grid grid-cols-1 gap-5 @2xl:grid-cols-2">
-        <ExpiryField id="deploy_token_expires_at" />
+        <ExpiryField
+          id="deploy_token_expires_at"
+          blankMeans={maxDays ? t('lifetime.blank', { days: maxDays }) : undefined}
+        />
         <TextField
           name="username"
           id="deploy_token_username"
@@ -71,6 +92,7 @@ export function DeployTokenForm({ holder }: { holder: NamespaceRef }): ReactNode
       >
         <RegistryAdvice />
       </ScopesField>
+      <MoreSettings />
       <FormActions
         submit={t('deployTokens.form.submit')}
         cancel={<Button onClick={onCancel}>{t('common.cancel')}</Button>}

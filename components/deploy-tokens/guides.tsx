@@ -9,8 +9,12 @@ import { Select } from '../ui/input';
 import { Notice } from '../ui/notice';
 import { Tabs } from '../ui/tabs';
 
-interface GuidesProps extends Omit<GuideContext, 'project'> {
+export interface GuideSetting extends Pick<GuideContext, 'instanceUrl' | 'holder'> {
+  /** Projects that the holder's tokens reach, to offer commands for. */
   projects: GuideContext['project'][];
+}
+
+interface GuidesProps extends GuideSetting, Pick<GuideContext, 'token'> {
   onCopied: () => void;
 }
 
@@ -62,7 +66,10 @@ export function Guides({ projects, onCopied, ...context }: GuidesProps): ReactNo
         label={t('clients')}
         tabs={guides.map((guide) => ({
           id: guide.id,
-          title: guide.id === 'git' || guide.id === 'docker' ? t(`titles.${guide.id}`) : types(guide.id),
+          title:
+            guide.id === 'git' || guide.id === 'docker' || guide.id === 'kubernetes' || guide.id === 'files'
+              ? t(`titles.${guide.id}`)
+              : types(guide.id),
           content: steps(guide),
         }))}
       />

@@ -3,32 +3,33 @@
 import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
 import { listDeployTokensAction, revokeDeployTokenAction } from '@/app/actions/deploy-tokens';
-import { refTo, type NamespaceKind } from '@/core/namespaces/ref';
+import { refTo } from '@/core/namespaces/ref';
+import { tokenPath } from '@/core/namespaces/urls';
 import { callAction } from '../forms/call-action';
 import { TokenCard } from '../tokens/token-card';
 import { useTokenList } from '../tokens/use-token-list';
 import { Notice } from '../ui/notice';
 import { SettingsSection } from '../ui/settings-section';
 import { DeployTokenForm } from './form';
-import { Guides } from './guides';
+import { Guides, type GuideSetting } from './guides';
+import { OtherTokens } from './other-tokens';
+import { RecentUse } from './recent-use';
 
-interface DeployTokensPanelProps {
-  holder: { kind: NamespaceKind; id: number; fullPath: string };
+interface DeployTokensPanelProps extends GuideSetting {
   canManage: boolean;
   /** External authorization refuses every deploy token. */
   barred: boolean;
-  instanceUrl: string;
-  /** Projects that the holder's tokens reach, to offer commands for. */
-  projects: { id: number; fullPath: string }[];
+  maxDays: number | null;
 }
 
 export function DeployTokensPanel({
-  holder,
   canManage,
   barred,
-  instanceUrl,
-  projects,
+  maxDays,
+  ...setting
 }: DeployTokensPanelProps): ReactNode {
+  const { holder } = setting;
+  const hrefOf = ({ id }: { id: number }): string => tokenPath(holder, id);
   const t = useTranslations('deployTokens');
   const ref = refTo(holder);
   const list = useTokenList(['deploy-tokens', holder.id], (page) => listDeployTokensAction(ref, page));
@@ -43,18 +44,20 @@ export function DeployTokensPanel({
       <TokenCard
         kind="deployTokens"
         list={list}
+        hrefOf={hrefOf}
         manage={
           canManage
             ? {
-                form: <DeployTokenForm holder={ref} />,
+                form: <DeployTokenForm holder={ref} maxDays={maxDays} />,
+                revokeWarning: (tokenId) => <RecentUse holder={ref} tokenId={tokenId} />,
                 revoke: (tokenId) => callAction(revokeDeployTokenAction(ref, tokenId)),
-                commands: (token, onCopied) => (
-                  <Guides {...{ token, holder, onCopied, instanceUrl, projects }} />
-                ),
+                commands: (token, onCopied) => <Guides {...setting} token={token} onCopied={onCopied} />,
               }
             : undefined
         }
       />
+      <OtherTokens holder={ref} which="inherited" />
+      <OtherTokens holder={ref} which="inactive" hrefOf={hrefOf} />
     </SettingsSection>
   );
 }

@@ -19,7 +19,7 @@ function tomorrowInUtc(): string {
  * A text field with a calendar beside it. A native date field reports a half-typed date as empty,
  * which here would silently mean "never".
  */
-export function ExpiryField({ id }: { id: string }): ReactNode {
+export function ExpiryField({ id, blankMeans }: { id: string; blankMeans?: string }): ReactNode {
   const t = useTranslations('expiry');
   const { register, setValue, formState } = useFormContext();
   const typed = (useWatch({ name: NAME }) as string | undefined)?.trim() ?? '';
@@ -36,7 +36,7 @@ export function ExpiryField({ id }: { id: string }): ReactNode {
   }
 
   function hint(): string {
-    if (!instant || hasExpired(instant)) return t('hint');
+    if (!instant || hasExpired(instant)) return blankMeans ?? t('hint');
     const [utc, local] = [formatInstant(instant, 'UTC'), formatInstant(instant, localZone)];
     return utc === local ? t('endsUtc', { utc }) : t('ends', { utc, local });
   }

@@ -5,6 +5,7 @@ import type { UserIdentity } from '@/core/access/caller';
 import type { Page } from '@/core/input/paging';
 import type { NamespaceKind } from '@/core/namespaces/ref';
 import type { NamespaceView } from '@/core/namespaces/view';
+import { NoticeBanner } from '../notices/notices';
 import { Shell } from '../shell/shell';
 import { ButtonLink } from '../ui/button';
 import { EmptyState } from '../ui/empty-state';
@@ -18,9 +19,17 @@ interface DashboardProps {
   page: Page<NamespaceView>;
   search: string;
   offerExample?: boolean;
+  notices?: number;
 }
 
-export function Dashboard({ user, kind, page, search, offerExample }: DashboardProps): ReactNode {
+export function Dashboard({
+  user,
+  kind,
+  page,
+  search,
+  offerExample,
+  notices = 0,
+}: DashboardProps): ReactNode {
   const t = useTranslations();
   const empty = (
     <EmptyState
@@ -39,6 +48,7 @@ export function Dashboard({ user, kind, page, search, offerExample }: DashboardP
           </ButtonLink>
         )}
       </PageHeader>
+      <NoticeBanner count={notices} />
       <NamespaceList
         title={t(`dashboard.${kind}.list`)}
         page={page}

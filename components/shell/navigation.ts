@@ -1,4 +1,5 @@
 import {
+  Bell,
   Boxes,
   CloudDownload,
   Container,
@@ -6,25 +7,32 @@ import {
   GitBranch,
   House,
   KeyRound,
+  ListChecks,
   Lock,
   Package,
+  ScrollText,
   Settings2,
   UserCog,
   ShieldCheck,
   Users,
+  Webhook,
   Workflow,
   type LucideIcon,
 } from 'lucide-react';
 import type { UserIdentity } from '@/core/access/caller';
 import type { Place } from '@/core/namespaces/get';
 import {
+  auditPath,
   deployTokensPath,
   homePath,
+  inventoryPath,
+  NOTICES_PATH,
   membersPath,
   packagesPath,
   proxyPath,
   registryPath,
   settingsPath,
+  webhooksPath,
 } from '@/core/namespaces/urls';
 import type en from '@/messages/en.json';
 
@@ -68,6 +76,13 @@ export function placeSections({ namespace, allowed }: Place): NavSection[] {
           href: proxyPath(namespace),
           icon: CloudDownload,
         },
+        namespace.kind === 'group' &&
+          allowed.includes('deploy-token:read') && {
+            key: 'inventory',
+            href: inventoryPath(namespace),
+            icon: ListChecks,
+          },
+        allowed.includes('audit:read') && { key: 'auditLog', href: auditPath(namespace), icon: ScrollText },
         { key: 'members', href: membersPath(namespace), icon: Users },
       ],
     },
@@ -89,6 +104,11 @@ export function placeSections({ namespace, allowed }: Place): NavSection[] {
           href: settingsPath(namespace, 'ci_cd'),
           icon: Workflow,
         },
+        allowed.includes('webhook:manage') && {
+          key: 'webhooks',
+          href: webhooksPath(namespace),
+          icon: Webhook,
+        },
       ],
     },
   ]);
@@ -101,6 +121,7 @@ export function globalSections(user: UserIdentity): NavSection[] {
       items: [
         { key: 'projects', href: '/', icon: FolderGit2 },
         { key: 'groups', href: '/dashboard/groups', icon: Boxes },
+        { key: 'notices', href: NOTICES_PATH, icon: Bell },
       ],
     },
     {
@@ -114,6 +135,8 @@ export function globalSections(user: UserIdentity): NavSection[] {
       title: 'admin',
       items: [
         user.isAdmin && { key: 'users', href: '/admin/users', icon: UserCog },
+        user.isAdmin && { key: 'allTokens', href: '/admin/deploy_tokens', icon: ListChecks },
+        user.isAdmin && { key: 'allEvents', href: '/admin/audit_events', icon: ScrollText },
         user.isAdmin && {
           key: 'externalAuthorization',
           href: '/admin/application_settings',

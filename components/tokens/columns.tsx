@@ -1,94 +1,62 @@
 'use client';
 
-import { TriangleAlert } from 'lucide-react';
-import { useFormatter, useNow, useTranslations } from 'next-intl';
-import type { ReactNode } from 'react';
-import { DAY_MS } from '@/core/input/expiry';
+import { useTranslations } from 'next-intl';
+import type { DeployTokenView, HeldTokenView } from '@/core/tokens/view';
 import { Badge } from '../ui/badge';
 import { Button } from '../ui/button';
+import { Link } from '../ui/link';
 import type { Column } from '../ui/table';
 import { Day } from '../ui/time';
+import { Expiry, LastUse, Scopes, StatusBadge } from './cells';
 
-const WARNING_MS = 7 * DAY_MS;
+type Common = 'id' | 'name' | 'lastFour' | 'scopes' | 'createdAt' | 'expiresAt';
 
-export interface ListedToken {
-  id: number;
-  name: string;
-  /** Only deploy tokens have one. */
-  username?: string;
-  forCi?: boolean;
-  lastFour: string;
-  scopes: string[];
-  createdAt: Date;
-  expiresAt: Date | null;
+/** Only deploy tokens have the rest. */
+export type ListedToken = Pick<DeployTokenView, Common> & Partial<Omit<HeldTokenView, Common>>;
+
+interface ColumnOptions {
+  forDeploy: boolean;
+  hrefOf?: (token: ListedToken) => string;
+  onRevoke?: (token: ListedToken) => void;
 }
 
-function Expiry({ at }: { at: Date }): ReactNode {
-  const t = useTranslations('tokens');
-  const format = useFormatter();
-  const now = useNow({ updateInterval: 60_000 });
-  return (
-    <div className="flex flex-wrap items-center gap-x-2 gap-y-1 @3xl:flex-col @3xl:items-start">
-      <Day value={at} utc />
-      {at.getTime() - now.getTime() <= WARNING_MS && (
-        <Badge tone="warning">
-          <TriangleAlert />
-          {at > now ? t('expiresSoon', { when: format.relativeTime(at, now) }) : t('expired')}
-        </Badge>
-      )}
-    </div>
-  );
-}
-
-export function useTokenColumns(
-  withUsername: boolean,
-  onRevoke?: (token: ListedToken) => void,
-): Column<ListedToken>[] {
+export function useTokenColumns({ forDeploy, hrefOf, onRevoke }: ColumnOptions): Column<ListedToken>[] {
   const t = useTranslations('tokens');
   const columns: (Column<ListedToken> | false | undefined)[] = [
     {
       header: t('name'),
       kind: 'title',
-      className: 'min-w-32',
-      cell: ({ name, lastFour, forCi }) => (
+      className: 'min-w-36',
+      cell: (token) => (
         <>
           <p>
-            {name} {forCi && <Badge tone="accent">{t('forCi')}</Badge>}
+            {hrefOf ? (
+              <Link href={hrefOf(token)} className="text-accent hover:underline">
+                {token.name}
+              </Link>
+            ) : (
+              token.name
+            )}{' '}
+            {token.forCi && <Badge tone="accent">{t('forCi')}</Badge>} <StatusBadge token={token} />
           </p>
-          <p className="font-mono text-xs font-normal text-muted" title={t('lastFour', { lastFour })}>
-            ••••{lastFour}
+          <p
+            className="font-mono text-xs font-normal text-muted"
+            title={token.holder ? undefined : t('lastFour', { lastFour: token.lastFour })}
+          >
+            {token.holder?.fullPath ?? `••••${token.lastFour}`}
           </p>
         </>
       ),
     },
-    withUsername && {
+    forDeploy && {
       header: t('username'),
-      className: 'w-60',
+      className: 'w-52',
       cell: ({ username }) => <span className="font-mono text-[13px]">{username}</span>,
     },
     { header: t('created'), cell: ({ createdAt }) => <Day value={createdAt} /> },
-    {
-      header: t('expires'),
-      cell: ({ expiresAt }) =>
-        expiresAt ? (
-          <Expiry at={expiresAt} />
-        ) : (
-          <span className="whitespace-nowrap text-muted">{t('never')}</span>
-        ),
-    },
-    {
-      header: t('scopes'),
-      className: 'w-1/5',
-      cell: ({ scopes }) => (
-        <ul className="flex flex-wrap gap-1">
-          {scopes.map((scope) => (
-            <li key={scope} className="flex">
-              <Badge mono>{scope}</Badge>
-            </li>
-          ))}
-        </ul>
-      ),
-    },
+    forDeploy && { header: t('lastUsed'), cell: ({ lastUsedAt }) => <LastUse at={lastUsedAt} /> },
+    { header: t('expires'), cell: ({ expiresAt, revoked }) => <Expiry at={expiresAt} revoked={revoked} /> },
+    { header: t('scopes'), className: 'w-1/6', cell: ({ scopes }) => <Scopes scopes={scopes} /> },
     onRevoke && {
       header: t('actions'),
       kind: 'actions',

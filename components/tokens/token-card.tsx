@@ -31,22 +31,28 @@ export function useTokenForm(): TokenFormCallbacks {
 interface TokenCardProps {
   kind: 'deployTokens' | 'personalTokens';
   list: TokenList;
+  hrefOf?: (token: ListedToken) => string;
   /** Absent for a viewer who may only look. */
   manage?: {
     form: ReactNode;
     revoke: (tokenId: number) => Promise<void>;
+    revokeWarning?: (tokenId: number) => ReactNode;
     commands?: (token: Revealed, onCopied: () => void) => ReactNode;
   };
 }
 
 /** The life of a token on one card: add, reveal once, list, revoke. */
-export function TokenCard({ kind, list, manage }: TokenCardProps): ReactNode {
+export function TokenCard({ kind, list, hrefOf, manage }: TokenCardProps): ReactNode {
   const t = useTranslations();
   const [adding, setAdding] = useState(false);
   const [cancelled, setCancelled] = useState(false);
   const reveal = useReveal();
   const [revoking, setRevoking] = useState<ListedToken>();
-  const columns = useTokenColumns(kind === 'deployTokens', manage && setRevoking);
+  const columns = useTokenColumns({
+    forDeploy: kind === 'deployTokens',
+    hrefOf,
+    onRevoke: manage && setRevoking,
+  });
   const heading = useRef<HTMLHeadingElement>(null);
   const addButton = useRef<HTMLButtonElement>(null);
   const total = list.query.error ? undefined : list.query.data?.total;
@@ -117,7 +123,9 @@ export function TokenCard({ kind, list, manage }: TokenCardProps): ReactNode {
           onConfirm={() => revoke(revoking)}
           onClose={() => setRevoking(undefined)}
           fallbackFocus={() => heading.current}
-        />
+        >
+          {manage?.revokeWarning?.(revoking.id)}
+        </ConfirmDialog>
       )}
     </Card>
   );

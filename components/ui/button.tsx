@@ -19,7 +19,7 @@ interface Look {
   className?: string;
 }
 
-function classesOf({ variant = 'secondary', size = 'md', className }: Look): string {
+export function buttonClasses({ variant = 'secondary', size = 'md', className }: Look): string {
   return clsx(
     'inline-flex max-w-full shrink-0 items-center justify-center gap-1.5 rounded-lg border font-medium whitespace-nowrap',
     'disabled:pointer-events-none disabled:opacity-50 [&>svg]:size-4 [&>svg]:shrink-0',
@@ -47,7 +47,7 @@ export function Button({
       {...props}
       aria-disabled={busy || undefined}
       onClick={busy ? undefined : onClick}
-      className={classesOf({ variant, size, className })}
+      className={buttonClasses({ variant, size, className })}
     >
       {busy && <LoaderCircle className="motion-safe:animate-spin" />}
       {children}
@@ -61,5 +61,5 @@ export function ButtonLink({
   className,
   ...props
 }: ComponentProps<typeof Link> & Look): ReactNode {
-  return <Link {...props} className={classesOf({ variant, size, className })} />;
+  return <Link {...props} className={buttonClasses({ variant, size, className })} />;
 }

@@ -1,4 +1,5 @@
 import { db, type Namespace, type Transaction } from '@/platform/database/client';
+import { recordDecision } from '../activity/record';
 import { CoreError } from '../errors';
 import { findNamespace } from '../namespaces/find';
 import type { NamespaceKind, NamespaceRef } from '../namespaces/ref';
@@ -41,7 +42,9 @@ export async function authorizeLocally(
   const namespace = identified ? await find() : undefined;
   const accessLevel =
     namespace && user ? await accessLevelOf(user, namespace, db(), POLICY[action].fromBelow) : NO_ACCESS;
-  enforce(decide(caller, action, { kind, found: namespace, accessLevel }));
+  const decision = decide(caller, action, { kind, found: namespace, accessLevel });
+  recordDecision(caller, action, namespace?.id ?? null, decision);
+  enforce(decision);
   if (!namespace) throw new Error(`${action} was granted on nothing`);
   return { namespace, accessLevel };
 }
@@ -82,7 +85,9 @@ export async function reauthorize(transaction: Transaction, grant: UserGrant): P
 
 /** For the instance's actions that deploy tokens take too. */
 export function authorizeAnyCaller(caller: Caller, action: InstanceAction): void {
-  enforce(decide(caller, action, 'instance'));
+  const decision = decide(caller, action, 'instance');
+  recordDecision(caller, action, null, decision);
+  enforce(decision);
 }
 
 export function authorizeOnInstance(caller: Caller, action: InstanceAction): UserCaller {

@@ -2,7 +2,7 @@ import { jwtVerify, SignJWT } from 'jose';
 import { z } from 'zod';
 import { deriveKey } from '@/platform/crypto/instance-key';
 import { authorizeAnyCaller } from './authorize';
-import type { Caller } from './caller';
+import type { Caller, Origin } from './caller';
 import { identifyTokenById } from './identify';
 
 export const BEARER_SECONDS = 15 * 60;
@@ -10,6 +10,7 @@ export const BEARER_SECONDS = 15 * 60;
 const claimsSchema = z.object({
   kind: z.enum(['deploy-token', 'job-password', 'personal-token']),
   id: z.int(),
+  generation: z.int().default(0),
   scopes: z.array(z.string()),
 });
 
@@ -21,7 +22,7 @@ export interface Bearer {
 
 /**
  * A short-lived stand-in for a token. It holds the token's id and no rights, so every request is decided
- * afresh, and it dies with the token.
+ * afresh, and it dies with the secret that it was issued for.
  */
 export function issueBearer({ caller, scopes }: Bearer): Promise<string> {
   // When a client asks for something, it is refused there and not here: that is where clients print the reason.
@@ -29,18 +30,19 @@ export function issueBearer({ caller, scopes }: Bearer): Promise<string> {
   if (!('token' in caller)) throw new Error('Only a token has a bearer');
   const job = caller.kind === 'deploy-token' && caller.job;
   const subject = job ? { kind: 'job-password', id: job.id } : { kind: caller.kind, id: caller.token.id };
-  return new SignJWT({ ...subject, scopes })
+  const generation = caller.kind === 'deploy-token' ? caller.secret.generation : undefined;
+  return new SignJWT({ ...subject, generation, scopes })
     .setProtectedHeader({ alg: 'HS256', typ: 'JWT' })
     .setIssuedAt()
     .setExpirationTime(`${BEARER_SECONDS}s`)
     .sign(deriveKey('bearers'));
 }
 
-export async function identifyBearer(jwt: string): Promise<Bearer> {
+export async function identifyBearer(jwt: string, origin: Origin): Promise<Bearer> {
   const verified = await jwtVerify(jwt, deriveKey('bearers'), { algorithms: ['HS256'] }).catch(
     () => undefined,
   );
   const claims = claimsSchema.safeParse(verified?.payload).data;
   if (!claims) return { caller: { kind: 'unrecognised' }, scopes: [] };
-  return { caller: await identifyTokenById(claims.kind, claims.id), scopes: claims.scopes };
+  return { caller: await identifyTokenById(claims, origin), scopes: claims.scopes };
 }

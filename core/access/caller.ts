@@ -1,3 +1,5 @@
+import type { Service } from '../activity/terms';
+
 export interface UserIdentity {
   id: number;
   username: string;
@@ -24,19 +26,32 @@ export type UserCaller =
   | { kind: 'session'; user: UserIdentity; sessionId: string }
   | { kind: 'personal-token'; user: UserIdentity; token: TokenIdentity };
 
+/** Where a request came from. */
+export interface Origin {
+  service: Service;
+  address: string;
+  /** What it calls itself. */
+  client: string;
+}
+
+export interface DeployCaller {
+  kind: 'deploy-token';
+  token: TokenIdentity & { disabledAt: Date | null; allowedIps: readonly string[] };
+  holder: Holder | null;
+  origin: Origin;
+  /** Which of the token's secrets it was. One that rotation has replaced has an end. */
+  secret: { generation: number; endsAt: Date | null };
+  /** External authorization is on, and makes no exception for deploy tokens. */
+  barred: boolean;
+  /** Set when a job's password stands in for the token's own secret. */
+  job?: { id: number; expiresAt: Date; endedAt: Date | null };
+}
+
 /** Who is asking. Being identified grants nothing: the token may be revoked, or the user blocked. */
 export type Caller =
   | { kind: 'anonymous' }
   | { kind: 'unrecognised' }
-  | {
-      kind: 'deploy-token';
-      token: TokenIdentity;
-      holder: Holder | null;
-      /** External authorization is on, and makes no exception for deploy tokens. */
-      barred: boolean;
-      /** Set when a job's password stands in for the token's own secret. */
-      job?: { id: number; expiresAt: Date; endedAt: Date | null };
-    }
+  | DeployCaller
   | { kind: 'runner'; runnerId: number; holder: Holder }
   | UserCaller;
 
@@ -44,4 +59,10 @@ export const ANONYMOUS: Caller = { kind: 'anonymous' };
 
 export function userOf(caller: Caller): UserIdentity | undefined {
   return 'user' in caller ? caller.user : undefined;
+}
+
+/** When the very secret that was presented stops working, if it is ever due to. */
+export function credentialEnd({ token, secret, job }: DeployCaller): Date | null {
+  const ends = [token.expiresAt, secret.endsAt, job?.expiresAt].flatMap((end) => end?.getTime() ?? []);
+  return ends.length > 0 ? new Date(Math.min(...ends)) : null;
 }

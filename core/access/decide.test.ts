@@ -10,7 +10,9 @@ const token = (fields) => ({ id: 1, scopes: DEPLOY_SCOPES, expiresAt: null, revo
 const deploy = (holderId, fields = {}) => ({
   kind: 'deploy-token',
   holder: holderId && { id: holderId, ancestorIds: [], kind: holderId === 3 ? 'project' : 'group' },
-  token: token(fields),
+  token: token({ disabledAt: null, allowedIps: [], ...fields }),
+  secret: { generation: 0, endsAt: null },
+  origin: { address: '192.0.2.7' },
 });
 const project = (accessLevel = 0) => ({
   kind: 'project',
@@ -18,7 +20,9 @@ const project = (accessLevel = 0) => ({
   accessLevel,
 });
 const reasonOf = (...args) => decide(...args, NOW).denial?.reason ?? 'granted';
-const actions = fc.constantFrom(...Object.keys(POLICY));
+const actions = fc.constantFrom(
+  ...Object.keys(POLICY).filter((action) => !['api:describe', 'deploy-token:report-leak'].includes(action)),
+);
 const resourceFor = (action, resource) => (isNamespaceAction(action) ? resource : 'instance');
 
 describe('a deploy token', () => {
@@ -47,6 +51,9 @@ describe('a deploy token', () => {
       'package:read-anywhere',
       'registry:authenticate',
       'registry:login',
+      'api:describe',
+      'deploy-token:report-leak',
+      'deploy-token:self',
       'repository:fetch',
       'image:pull',
       'image:push',
@@ -63,6 +70,9 @@ it('grants nothing to a revoked token, a blocked user or nobody', () => {
     { kind: 'anonymous' },
     { kind: 'unrecognised' },
     deploy(3, { revokedAt: NOW }),
+    deploy(3, { disabledAt: NOW }),
+    deploy(3, { allowedIps: ['192.0.2.8'] }),
+    { ...deploy(3), secret: { generation: 0, endsAt: NOW } },
     { kind: 'personal-token', user: boss, token: token({ scopes: PERSONAL_SCOPES, revokedAt: NOW }) },
     { kind: 'session', user: { ...boss, blockedAt: NOW }, sessionId: 's' },
   );

@@ -1,5 +1,6 @@
+import { isWithin } from '../input/addresses';
 import { hasExpired } from '../input/expiry';
-import { userOf, type Caller, type TokenIdentity } from './caller';
+import { userOf, type Caller, type DeployCaller, type TokenIdentity } from './caller';
 import type { Denial } from './denial';
 import { isNamespaceAction, POLICY, type Action, type Needs } from './policy';
 import { NO_ACCESS, ROLES } from './roles';
@@ -31,12 +32,17 @@ function tokenDenial({ revokedAt, expiresAt }: TokenIdentity, now: Date): Denial
 }
 
 function deployTokenDenial(
-  { job, barred }: Extract<Caller, { kind: 'deploy-token' }>,
+  { token, secret, origin, job, barred }: DeployCaller,
   action: Action,
   now: Date,
 ): Denial | undefined {
   const over = job && (job.endedAt ?? (hasExpired(job.expiresAt, now) && job.expiresAt));
   if (over) return { reason: 'job-over', since: over };
+  if (secret.endsAt && hasExpired(secret.endsAt, now))
+    return { reason: 'secret-replaced', since: secret.endsAt };
+  if (token.disabledAt) return { reason: 'paused', since: token.disabledAt };
+  if (token.allowedIps.length > 0 && !isWithin(origin.address, token.allowedIps))
+    return { reason: 'address-not-allowed', address: origin.address };
   // Asking for a bearer gains nothing, and clients print a refusal only where they then use it.
   return barred && action !== 'registry:authenticate' ? { reason: 'deploy-tokens-barred' } : undefined;
 }
@@ -108,6 +114,7 @@ function decideOnNamespace(caller: Identified, action: Action, resource: Namespa
  * so that a refusal never tells more than the caller has proved a right to know.
  */
 export function decide(caller: Caller, action: Action, resource: Resource, now: Date = new Date()): Decision {
+  if (POLICY[action].anybody) return GRANTED;
   if (caller.kind === 'anonymous') return deny({ reason: 'no-credential' });
   if (caller.kind === 'unrecognised') return deny({ reason: 'bad-credential' });
   const denial = credentialDenial(caller, action, now);

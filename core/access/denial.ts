@@ -5,6 +5,9 @@ export type Denial =
   | { reason: 'bad-credential' }
   | { reason: 'expired'; since: Date }
   | { reason: 'revoked'; since: Date }
+  | { reason: 'paused'; since: Date }
+  | { reason: 'secret-replaced'; since: Date }
+  | { reason: 'address-not-allowed'; address: string }
   | { reason: 'job-over'; since: Date }
   | { reason: 'deploy-tokens-barred' }
   | { reason: 'external-refusal'; said: string | undefined }

@@ -3,6 +3,7 @@ import { db, type ExternalAuthorization, type Prisma } from '@/platform/database
 import { errorMessage } from '@/platform/errors';
 import { log } from '@/platform/log';
 import { askService } from '@/platform/outbound/ask';
+import { CoreError } from '../errors';
 import { certificateOf, loadExternalAuthorization } from '../settings/load';
 import type { UserIdentity } from './caller';
 import type { Denial } from './denial';
@@ -99,4 +100,15 @@ export async function narrowedByService(
       },
     ],
   };
+}
+
+/** For what would reach into every project below a group at once. Throws unless the service allows each. */
+export async function requireAllBelow(user: UserIdentity, action: Action, groupId: number): Promise<void> {
+  const below = { ancestorIds: { has: groupId } };
+  const allowed = await narrowedByService(user, action, below);
+  const refused =
+    allowed !== below && (await db().namespace.findFirst({ where: { ...below, NOT: allowed } }));
+  if (!refused) return;
+  const denial = await externalDenial(user, action, refused.classificationLabel);
+  throw new CoreError({ type: 'denied', denial: denial ?? { reason: 'external-refusal', said: undefined } });
 }

@@ -1,22 +1,17 @@
 import { config } from '@/platform/config/config';
 import { db } from '@/platform/database/client';
 import { countAttempt } from '@/platform/rate-limit';
+import { recordWrongUsername } from '../activity/record';
 import { CoreError } from '../errors';
 import { areDeployTokensBarred } from '../settings/load';
 import { hashSecret, hasForm, DEPLOY_PREFIX, RUNNER_PREFIX } from '../tokens/secret';
 import { usernameMatches, usernameOf } from '../tokens/username';
-import { ANONYMOUS, type Caller } from './caller';
+import { ANONYMOUS, type Caller, type DeployCaller, type Origin } from './caller';
 
 export interface TokenCredential {
   secret: string;
   /** Given by protocols on which a deploy token's username must match. */
   username?: string;
-}
-
-export interface Origin {
-  /** Failures are counted per service and address. */
-  service: string;
-  address: string;
 }
 
 const USER_IDENTITY = {
@@ -31,21 +26,56 @@ const TOKEN_IDENTITY = { id: true, scopes: true, expiresAt: true, revokedAt: tru
 const HOLDER = { select: { id: true, kind: true, ancestorIds: true } } as const;
 
 type TokenKey = { secretHash: string } | { id: number };
-type DeployCaller = Extract<Caller, { kind: 'deploy-token' }>;
 
-async function findDeployCaller(where: TokenKey, username?: string): Promise<DeployCaller | undefined> {
+/** `generation` says which of its secrets is meant, where that is not the current one. */
+async function findDeployCaller(
+  where: TokenKey,
+  origin: Origin,
+  generation?: number,
+): Promise<(DeployCaller & { username: string }) | undefined> {
   const token = await db().deployToken.findUnique({
     where,
-    select: { ...TOKEN_IDENTITY, username: true, holder: HOLDER },
+    select: {
+      ...TOKEN_IDENTITY,
+      username: true,
+      disabledAt: true,
+      allowedIps: true,
+      generation: true,
+      holder: HOLDER,
+    },
   });
-  if (!token || (username !== undefined && !usernameMatches(username, usernameOf(token)))) return undefined;
-  return { kind: 'deploy-token', token, holder: token.holder, barred: await areDeployTokensBarred() };
+  if (!token) return undefined;
+  const secret =
+    generation === undefined || generation === token.generation
+      ? { generation: token.generation, endsAt: null }
+      : await db().retiredSecret.findUniqueOrThrow({
+          where: { tokenId_generation: { tokenId: token.id, generation } },
+          select: { generation: true, endsAt: true },
+        });
+  const barred = await areDeployTokensBarred();
+  return {
+    kind: 'deploy-token',
+    token,
+    holder: token.holder,
+    username: usernameOf(token),
+    origin,
+    secret,
+    barred,
+  };
+}
+
+async function findRetiredCaller(
+  where: { secretHash: string },
+  origin: Origin,
+): ReturnType<typeof findDeployCaller> {
+  const retired = await db().retiredSecret.findUnique({ where });
+  return retired ? findDeployCaller({ id: retired.tokenId }, origin, retired.generation) : undefined;
 }
 
 /** A job's password is its deploy token, with an end of its own. */
-async function findJobCaller(where: TokenKey, username?: string): Promise<DeployCaller | undefined> {
+async function findJobCaller(where: TokenKey, origin: Origin): ReturnType<typeof findDeployCaller> {
   const job = await db().jobPassword.findUnique({ where });
-  const caller = job && (await findDeployCaller({ id: job.deployTokenId }, username));
+  const caller = job && (await findDeployCaller({ id: job.deployTokenId }, origin));
   return caller
     ? { ...caller, job: { id: job.id, expiresAt: job.expiresAt, endedAt: job.endedAt } }
     : undefined;
@@ -71,15 +101,28 @@ const FINDERS = {
 };
 
 /** For a stand-in that has proved which token it was issued for. */
-export async function identifyTokenById(kind: keyof typeof FINDERS, id: number): Promise<Caller> {
-  return (await FINDERS[kind]({ id })) ?? { kind: 'unrecognised' };
+export async function identifyTokenById(
+  { kind, id, generation }: { kind: keyof typeof FINDERS; id: number; generation: number },
+  origin: Origin,
+): Promise<Caller> {
+  return (await FINDERS[kind]({ id }, origin, generation)) ?? { kind: 'unrecognised' };
 }
 
-async function findBySecret(secret: string, username: string | undefined): Promise<Caller | undefined> {
+async function findBySecret(
+  secret: string,
+  username: string | undefined,
+  origin: Origin,
+): Promise<Caller | undefined> {
   const where = { secretHash: hashSecret(secret) };
-  if (hasForm(secret, DEPLOY_PREFIX))
-    return (await findDeployCaller(where, username)) ?? findJobCaller(where, username);
-  return hasForm(secret, RUNNER_PREFIX) ? findRunnerCaller(where) : findPersonalCaller(where);
+  if (hasForm(secret, RUNNER_PREFIX)) return findRunnerCaller(where);
+  if (!hasForm(secret, DEPLOY_PREFIX)) return findPersonalCaller(where);
+  const caller =
+    (await findDeployCaller(where, origin)) ??
+    (await findRetiredCaller(where, origin)) ??
+    (await findJobCaller(where, origin));
+  if (!caller || username === undefined || usernameMatches(username, caller.username)) return caller;
+  recordWrongUsername(caller);
+  return undefined;
 }
 
 /**
@@ -95,7 +138,7 @@ export async function identifyToken(
   );
   if (given.length === 0) return ANONYMOUS;
   for (const { secret, username } of given) {
-    const caller = await findBySecret(secret.trim(), username);
+    const caller = await findBySecret(secret.trim(), username, origin);
     if (caller) return caller;
   }
   const limit = { name: 'token-failures', attempts: config().authFailureLimit, windowSeconds: 60 };

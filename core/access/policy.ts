@@ -20,6 +20,8 @@ export interface CredentialRule {
 
 export interface InstanceRule extends CredentialRule {
   adminOnly?: true;
+  /** Needs no credential at all. */
+  anybody?: true;
 }
 
 export interface NamespaceRule extends CredentialRule {
@@ -59,6 +61,11 @@ const INSTANCE_POLICY = {
   'personal-token:create': { personal: [] },
   'personal-token:revoke': { personal: WRITE },
   'personal-token:self': { personal: PERSONAL_SCOPES },
+  'api:describe': { personal: [], anybody: true },
+  'deploy-token:report-leak': { personal: [], anybody: true },
+  'deploy-token:self': { personal: PERSONAL_SCOPES, deploy: DEPLOY_SCOPES },
+  'notice:read': { personal: READ },
+  'audit:read-all': { personal: READ, adminOnly: true },
   'deploy-token:read-all': { personal: READ, adminOnly: true },
   'deploy-token:manage-all': { personal: WRITE, adminOnly: true },
 } as const satisfies Record<string, InstanceRule>;
@@ -75,6 +82,12 @@ const NAMESPACE_POLICY = {
   'deploy-token:read': { personal: READ, project: 'maintainer', group: 'maintainer' },
   'deploy-token:create': { personal: WRITE, project: 'maintainer', group: 'owner' },
   'deploy-token:revoke': { personal: WRITE, project: 'maintainer', group: 'owner' },
+  'deploy-token:change': { personal: WRITE, project: 'maintainer', group: 'owner' },
+  'deploy-token:watch': { personal: READ, project: 'maintainer', group: 'owner' },
+  'deploy-token:set-lifetime': { personal: WRITE, group: 'owner' },
+  'webhook:read': { personal: READ, project: 'maintainer', group: 'owner' },
+  'webhook:manage': { personal: WRITE, project: 'maintainer', group: 'owner' },
+  'audit:read': { personal: READ, project: 'maintainer', group: 'owner' },
   'runner:read': { personal: READ, project: 'maintainer', group: 'maintainer' },
   'runner:manage': { personal: WRITE, project: 'maintainer', group: 'owner' },
   'variable:read': { personal: READ, project: 'maintainer', group: 'owner' },

@@ -5,7 +5,9 @@ type Change = 'created' | 'updated' | 'deleted';
 
 export interface AuditEntry {
   event:
-    | `deploy_token_${'created' | 'revoked' | 'deleted'}`
+    | `deploy_token_${'created' | 'revoked' | 'deleted' | 'updated' | 'paused' | 'resumed' | 'rotated' | 'overlap_ended' | 'leaked'}`
+    | 'token_lifetime_updated'
+    | `webhook_${'created' | 'deleted'}`
     | 'image_content_deleted'
     | 'package_deleted'
     | 'job_variables_handed_out'
@@ -17,7 +19,7 @@ export interface AuditEntry {
     | `user_${'created' | 'blocked' | 'unblocked' | 'password_changed'}`;
   /** Null when no user acted: the operator, a runner or a deploy token. */
   author: UserIdentity | null;
-  namespace?: Pick<Namespace, 'id' | 'fullPath'> | null;
+  namespace?: Pick<Namespace, 'id' | 'fullPath' | 'ancestorIds'> | null;
   targetId: number;
   details?: Prisma.InputJsonObject;
 }
@@ -34,6 +36,7 @@ export async function recordAudit(
       authorName: author?.username,
       namespaceId: namespace?.id,
       namespacePath: namespace?.fullPath,
+      placeIds: namespace ? [...namespace.ancestorIds, namespace.id] : [],
       targetId,
       details,
     })),

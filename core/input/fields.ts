@@ -59,3 +59,9 @@ export const httpUrlField = z
       !url || (url.length <= 2048 && /^https?:\/\//i.test(url) && isPrintable(url) && URL.canParse(url)),
     problem('urlInvalid'),
   );
+
+/** For a URL that is stored and shown as it is. */
+export const plainUrlField = httpUrlField.refine(
+  (url) => !/^[^/]*\/\/[^/?#]*@/.test(url),
+  problem('urlHasCredentials'),
+);

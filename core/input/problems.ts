@@ -29,6 +29,15 @@ export const PROBLEMS = [
   'valueTooLong',
   'notMaskable',
   'tooManyVariables',
+  'addressInvalid',
+  'tooManyAddresses',
+  'overlapRange',
+  'lifetimeRange',
+  'beyondLifetime',
+  'selectionSize',
+  'urlHasCredentials',
+  'headerValue',
+  'tooManyWebhooks',
   'emailFormat',
   'passwordLength',
   'passwordWrong',
@@ -40,6 +49,8 @@ export type Problem = (typeof PROBLEMS)[number];
 export interface FieldProblem {
   field: string;
   problem: Problem;
+  /** For machines, which have no hint beside the field. */
+  detail?: string;
 }
 
 /** Types a schema's message. */

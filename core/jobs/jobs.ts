@@ -79,7 +79,9 @@ export async function startJob(caller: Caller, ref: NamespaceRef): Promise<Job> 
         masked: key === 'CI_DEPLOY_PASSWORD',
         isFile: false,
       })),
-      ...stored.map(variableView),
+      ...stored
+        .map(variableView)
+        .map((own) => ({ ...own, masked: own.masked || own.key === 'CI_DEPLOY_PASSWORD' })),
     ];
     const id = password?.id ?? null;
     await recordAudit(transaction, {

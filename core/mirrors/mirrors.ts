@@ -1,11 +1,11 @@
 import { seal } from '@/platform/crypto/seal';
 import { db, type Mirror } from '@/platform/database/client';
 import { runSoon } from '@/platform/jobs';
-import { vet } from '@/platform/outbound/guarded';
 import { authorize, authorizeUser } from '../access/authorize';
 import type { Caller } from '../access/caller';
 import { recordAudit } from '../audit/record';
 import { invalid, missing } from '../errors';
+import { requirePublic } from '../input/public-url';
 import { validate } from '../input/validate';
 import type { NamespaceRef } from '../namespaces/ref';
 import { withTreeLock } from '../namespaces/tree-lock';
@@ -35,23 +35,21 @@ export async function getMirror(caller: Caller, project: NamespaceRef): Promise<
 }
 
 /** People paste clone URLs with the credentials in them. Those are taken out, to be stored encrypted. */
-function splitCredentials(typed: string): { url: URL; username: string; password: string } {
-  const url = new URL(typed);
+function splitCredentials(typed: { url: string; username: string; password: string }): {
+  url: URL;
+  username: string;
+  password: string;
+} {
+  const url = new URL(typed.url);
   const decoded = (text: string): string =>
     new URLSearchParams(`x=${text.replace(/[+&]/g, encodeURIComponent)}`).get('x') ?? '';
-  const [username, password] = [decoded(url.username), decoded(url.password)];
-  // A token often stands alone, where a username would.
+  const [name, password] = [decoded(url.username), typed.password || decoded(url.password)];
+  // With nothing else given, what stands in a username's place is a token.
+  const isToken = !password && !typed.username;
   return {
     url: new URL(url.origin + url.pathname),
-    ...(password ? { username, password } : { username: '', password: username }),
+    ...(isToken ? { username: '', password: name } : { username: name || typed.username, password }),
   };
-}
-
-/** Checked again on every update. A name that does not resolve just now shows as a failed update. */
-async function requirePublic(url: URL): Promise<void> {
-  await vet(url).catch((error: unknown) => {
-    if (error instanceof Error && error.name === 'OutboundRefusal') throw invalid('url', 'urlNotPublic');
-  });
 }
 
 /** Starts or changes mirroring, and has the mirror updated at once. */
@@ -62,13 +60,9 @@ export async function saveMirror(
 ): Promise<MirrorView> {
   const admitted = await authorizeUser(caller, 'mirror:manage', project);
   const typed = validate(mirrorSchema, input);
-  const inUrl = splitCredentials(typed.url);
+  const inUrl = splitCredentials(typed);
   const url = inUrl.url.href.replace(/\/+$/, '');
-  const { username, password } = validate(mirrorSchema, {
-    url,
-    username: inUrl.username || typed.username,
-    password: typed.password || inUrl.password,
-  });
+  const { username, password } = validate(mirrorSchema, { ...inUrl, url });
   await requirePublic(inUrl.url);
 
   const mirror = await withTreeLock(admitted, async (transaction, { namespace, user }) => {

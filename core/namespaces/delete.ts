@@ -2,6 +2,7 @@ import { removeRepository } from '@/platform/git/repository';
 import { log } from '@/platform/log';
 import { authorizeUser } from '../access/authorize';
 import type { Caller } from '../access/caller';
+import { requireAllBelow } from '../access/external';
 import { recordAudit } from '../audit/record';
 import { revokeMatching } from '../tokens/revoke';
 import type { NamespaceRef } from './ref';
@@ -10,6 +11,7 @@ import { withTreeLock } from './tree-lock';
 /** Deletes a project, or a group with everything below it. Their tokens are revoked, and kept for auditing. */
 export async function deleteNamespace(caller: Caller, ref: NamespaceRef): Promise<void> {
   const grant = await authorizeUser(caller, 'namespace:delete', ref);
+  await requireAllBelow(grant.user, grant.action, grant.namespace.id);
 
   const projects = await withTreeLock(grant, async (transaction, { namespace }) => {
     const subtree = { OR: [{ id: namespace.id }, { ancestorIds: { has: namespace.id } }] };

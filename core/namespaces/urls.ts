@@ -37,3 +37,21 @@ export function proxyPath(group: Located): string {
 export function packagesPath(namespace: Located): string {
   return `${homePath(namespace)}/-/packages`;
 }
+
+export function tokenPath(holder: Located, tokenId: number): string {
+  return `${homePath(holder)}/-/deploy_tokens/${tokenId}`;
+}
+
+export function inventoryPath(group: Located): string {
+  return `${homePath(group)}/-/deploy_tokens`;
+}
+
+export function webhooksPath(namespace: Located): string {
+  return `${homePath(namespace)}/-/hooks`;
+}
+
+export function auditPath(namespace: Located): string {
+  return `${homePath(namespace)}/-/audit_events`;
+}
+
+export const NOTICES_PATH = '/dashboard/notices';

@@ -1,6 +1,7 @@
 import { db, type Runner, type Transaction } from '@/platform/database/client';
 import { authorize, authorizeOnInstance, authorizeUser, type UserGrant } from '../access/authorize';
 import type { Caller } from '../access/caller';
+import { requireAllBelow } from '../access/external';
 import { recordAudit } from '../audit/record';
 import { failureOf, missing } from '../errors';
 import { isId } from '../input/fields';
@@ -64,6 +65,7 @@ export async function createRunner(
   input: RunnerInput,
 ): Promise<RunnerView & { secret: string }> {
   const admitted = await authorizeUser(caller, 'runner:manage', holder);
+  await requireAllBelow(admitted.user, admitted.action, admitted.namespace.id);
   const secret = generateSecret(RUNNER_PREFIX);
   const data = { ...validate(runnerSchema, input), ...storedFormOf(secret), holderId: admitted.namespace.id };
   const view = await withTreeLock(admitted, async (transaction, grant) =>

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { httpUrlField, optionalTextField } from '../input/fields';
+import { optionalTextField, plainUrlField } from '../input/fields';
 import { problem } from '../input/problems';
 
 const pem = z.string().trim().max(20_000, problem('certificateInvalid'));
@@ -7,7 +7,7 @@ const pem = z.string().trim().max(20_000, problem('certificateInvalid'));
 export const externalAuthorizationSchema = z
   .object({
     enabled: z.boolean(),
-    url: httpUrlField,
+    url: plainUrlField,
     defaultLabel: optionalTextField,
     timeoutSeconds: z
       .number(problem('timeoutRange'))

@@ -5,6 +5,9 @@ import { recordAudit } from '../audit/record';
 import { validate } from '../input/validate';
 import type { NamespaceRef } from '../namespaces/ref';
 import { withTreeLock } from '../namespaces/tree-lock';
+import { firstNoticeAt } from '../notices/windows';
+import { queueWebhooks } from '../webhooks/queue';
+import { allowedExpiry } from './lifetime';
 import { CI_TOKEN_NAME, deployTokenFormSchema, deployTokenSchema, type DeployTokenInput } from './schema';
 import { DEPLOY_PREFIX, generateSecret, storedFormOf } from './secret';
 import { auditDetailsOf, deployTokenView, type CreatedDeployToken } from './view';
@@ -21,10 +24,13 @@ export async function createDeployToken(
   const secret = generateSecret(DEPLOY_PREFIX);
 
   return withTreeLock(grant, async (transaction, { namespace }) => {
+    const expiresAt = await allowedExpiry(transaction, namespace, fields.expiresAt);
     const token = await transaction.deployToken.create({
       data: {
         ...fields,
         ...storedFormOf(secret),
+        expiresAt,
+        nextNoticeAt: firstNoticeAt(expiresAt),
         holderId: namespace.id,
         username: fields.username || null,
         encryptedSecret: fields.name === CI_TOKEN_NAME ? seal(secret) : null,
@@ -37,6 +43,7 @@ export async function createDeployToken(
       targetId: token.id,
       details: auditDetailsOf(token),
     });
+    await queueWebhooks(transaction, 'created', [{ ...token, holder: namespace }]);
     return { ...deployTokenView(token), secret };
   });
 }

@@ -1,4 +1,4 @@
-import { db, type DeployToken, type Prisma } from '@/platform/database/client';
+import { db, type DeployToken, type Prisma, type Transaction } from '@/platform/database/client';
 import { authorize, authorizeOnInstance } from '../access/authorize';
 import type { Caller } from '../access/caller';
 import { missing } from '../errors';
@@ -9,18 +9,37 @@ import type { NamespaceRef } from '../namespaces/ref';
 import { findCiToken } from './ci-token';
 import { hashSecret } from './secret';
 import { usernameOf } from './username';
-import { deployTokenView, type DeployTokenView } from './view';
+import {
+  deployTokenView,
+  heldTokenView,
+  WITH_HOLDER,
+  type DeployTokenView,
+  type HeldTokenView,
+} from './view';
 
 export interface DeployTokenQuery extends PageRequest {
-  activeOnly?: boolean;
+  state?: 'active' | 'inactive';
   newestFirst?: boolean;
+}
+
+/** A paused token is still active: it is neither revoked nor expired. */
+export function whereActive(): Prisma.DeployTokenWhereInput {
+  return { revokedAt: null, ...notExpired() };
+}
+
+export function whereInactive(): Prisma.DeployTokenWhereInput {
+  return { OR: [{ revokedAt: { not: null } }, { expiresAt: { lte: new Date() } }] };
 }
 
 async function pageOfTokens(
   filter: Prisma.DeployTokenWhereInput,
   query: DeployTokenQuery,
 ): Promise<Page<DeployTokenView>> {
-  const where = { ...filter, deletedAt: null, ...(query.activeOnly && { revokedAt: null, ...notExpired() }) };
+  const where = {
+    ...filter,
+    deletedAt: null,
+    ...(query.state && (query.state === 'active' ? whereActive() : whereInactive())),
+  };
   const page = await paginate(
     query,
     () => db().deployToken.count({ where }),
@@ -58,13 +77,27 @@ function present(token: DeployToken | null): DeployToken {
 }
 
 /** Checks no access. Another holder's token is as missing as one that never existed. */
-export async function loadHeldToken(holderId: number, id: number): Promise<DeployToken> {
-  return present(isId(id) ? await db().deployToken.findUnique({ where: { id, holderId } }) : null);
+export async function loadHeldToken(
+  holderId: number,
+  id: number,
+  client: Transaction = db(),
+): Promise<DeployToken> {
+  return present(isId(id) ? await client.deployToken.findUnique({ where: { id, holderId } }) : null);
+}
+
+/** Checks no access. A token's old secrets and its jobs' passwords lead to it too. */
+export async function findTokenBySecret(secret: string): Promise<DeployToken | null> {
+  const where = { secretHash: hashSecret(secret.trim()) };
+  return (
+    (await db().deployToken.findUnique({ where })) ??
+    (await db().retiredSecret.findUnique({ where }).token()) ??
+    db().jobPassword.findUnique({ where }).deployToken()
+  );
 }
 
 /** Checks no access. */
 export async function loadTokenBySecret(secret: string): Promise<DeployToken> {
-  return present(await db().deployToken.findUnique({ where: { secretHash: hashSecret(secret.trim()) } }));
+  return present(await findTokenBySecret(secret));
 }
 
 export async function getDeployToken(
@@ -76,9 +109,10 @@ export async function getDeployToken(
   return deployTokenView(await loadHeldToken(namespace.id, id));
 }
 
-export async function getDeployTokenBySecret(caller: Caller, secret: string): Promise<DeployTokenView> {
+export async function getDeployTokenBySecret(caller: Caller, secret: string): Promise<HeldTokenView> {
   authorizeOnInstance(caller, 'deploy-token:manage-all');
-  return deployTokenView(await loadTokenBySecret(secret));
+  const { id } = await loadTokenBySecret(secret);
+  return heldTokenView(await db().deployToken.findUniqueOrThrow({ where: { id }, include: WITH_HOLDER }));
 }
 
 /** The token that jobs get here, which may be that of a group above. */

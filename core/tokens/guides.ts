@@ -4,6 +4,7 @@ import { cloneUrl, type Located } from '../namespaces/urls';
 import { endpointUrl, SNIPPETS } from '../packages/snippets';
 import { PACKAGE_TYPES, type PackageType } from '../packages/types';
 import { cloneCommand } from '../repositories/snippets';
+import { argoSecret, dockerConfig, netrc, pullSecret } from './config-files';
 
 export interface GuideContext {
   instanceUrl: string;
@@ -14,9 +15,22 @@ export interface GuideContext {
 }
 
 export interface Guide {
-  id: 'git' | 'docker' | PackageType;
+  id: 'git' | 'docker' | 'kubernetes' | 'files' | PackageType;
   steps: {
-    id: 'clone' | 'login' | 'pull' | 'push' | 'proxy' | 'setUp' | 'settingsXml' | 'install' | 'publish';
+    id:
+      | 'clone'
+      | 'login'
+      | 'pull'
+      | 'push'
+      | 'proxy'
+      | 'setUp'
+      | 'settingsXml'
+      | 'install'
+      | 'publish'
+      | 'pullSecret'
+      | 'argoSecret'
+      | 'dockerConfig'
+      | 'netrc';
     text: string;
   }[];
 }
@@ -69,15 +83,42 @@ function packageGuide(
   };
 }
 
+function fileGuides({ instanceUrl, token, project }: GuideContext, pulls: boolean): Guide[] {
+  const clones = token.scopes.includes('read_repository');
+  const downloads = clones || token.scopes.some((scope) => scope.endsWith('_package_registry'));
+  const guides: Guide[] = [
+    {
+      id: 'kubernetes',
+      steps: present([
+        pulls && { id: 'pullSecret', text: pullSecret(instanceUrl, token) },
+        clones && {
+          id: 'argoSecret',
+          text: argoSecret(cloneUrl(instanceUrl, project.fullPath), project.id, token),
+        },
+      ]),
+    },
+    {
+      id: 'files',
+      steps: present([
+        pulls && { id: 'dockerConfig', text: dockerConfig(instanceUrl, token) },
+        downloads && { id: 'netrc', text: netrc(instanceUrl, token) },
+      ]),
+    },
+  ];
+  return guides.filter(({ steps }) => steps.length > 0);
+}
+
 /** Ready-made commands for each client that a new token's scopes allow. */
 export function guidesFor(context: GuideContext): Guide[] {
   const { instanceUrl, token, project } = context;
+  const docker = dockerGuide(context);
   return present<Guide>([
     token.scopes.includes('read_repository') && {
       id: 'git',
       steps: [{ id: 'clone', text: cloneCommand(cloneUrl(instanceUrl, project.fullPath), token) }],
     },
-    dockerGuide(context),
+    docker,
     ...PACKAGE_TYPES.map((type) => packageGuide(type, context)),
+    ...fileGuides(context, docker !== false),
   ]);
 }

@@ -3,19 +3,20 @@ import { authorizeOnInstance, authorizeUser } from '../access/authorize';
 import type { Caller, UserIdentity } from '../access/caller';
 import { recordAudit } from '../audit/record';
 import type { NamespaceRef } from '../namespaces/ref';
+import { queueWebhooks } from '../webhooks/queue';
 import { loadHeldToken, loadTokenBySecret } from './find';
 import { auditDetailsOf } from './view';
 
-/** Checks no access. A token that is already revoked keeps its time and gets no second event. */
+/** Checks no access. A token that is already revoked keeps its time and gets no second event, and is not counted. */
 export async function revokeMatching(
   transaction: Transaction,
   where: Prisma.DeployTokenWhereInput,
-  author: UserIdentity,
-): Promise<void> {
+  author: UserIdentity | null,
+): Promise<number> {
   const revoked = await transaction.deployToken.updateManyAndReturn({
     where: { ...where, revokedAt: null },
-    data: { revokedAt: new Date(), encryptedSecret: null },
-    include: { holder: { select: { id: true, fullPath: true } } },
+    data: { revokedAt: new Date(), encryptedSecret: null, nextNoticeAt: null },
+    include: { holder: true },
   });
   await recordAudit(
     transaction,
@@ -27,6 +28,8 @@ export async function revokeMatching(
       details: auditDetailsOf(token),
     })),
   );
+  await queueWebhooks(transaction, 'revoked', revoked);
+  return revoked.length;
 }
 
 export async function revokeDeployToken(

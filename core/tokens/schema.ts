@@ -1,7 +1,8 @@
 import { z } from 'zod';
-import { DEPLOY_SCOPES } from '../access/scopes';
+import { DEPLOY_SCOPES, type DeployScope } from '../access/scopes';
+import { addressesField } from '../input/addresses';
 import { expiryField, futureExpiryField } from '../input/expiry';
-import { MAX_NAME_LENGTH, nameField, scopesField } from '../input/fields';
+import { descriptionField, isId, MAX_NAME_LENGTH, nameField, scopesField } from '../input/fields';
 import { problem } from '../input/problems';
 
 /** The one name whose secret is also kept encrypted, so that it can be handed to CI jobs. */
@@ -17,9 +18,62 @@ export const deployTokenSchema = z.object({
     .regex(/^[a-zA-Z0-9.+_-]*$/, problem('tokenUsernameFormat'))
     .nullish(),
   scopes: scopesField(DEPLOY_SCOPES),
+  description: descriptionField.optional(),
+  allowedIps: addressesField.optional(),
 });
 
 /** GitLab's API clients expect a past expiry to be accepted. In the form it can only be a slip. */
 export const deployTokenFormSchema = deployTokenSchema.extend({ expiresAt: futureExpiryField });
 
 export type DeployTokenInput = z.input<typeof deployTokenSchema>;
+
+export const tokenChangesSchema = z
+  .object({ description: descriptionField, allowedIps: addressesField, disabled: z.boolean() })
+  .partial();
+
+export type TokenChangesInput = z.input<typeof tokenChangesSchema>;
+
+export const MAX_OVERLAP_SECONDS = 30 * 86_400;
+
+export const rotationSchema = z.object({
+  overlapSeconds: z
+    .int(problem('overlapRange'))
+    .min(0, problem('overlapRange'))
+    .max(MAX_OVERLAP_SECONDS, problem('overlapRange'))
+    .default(0),
+  /** Blank keeps the expiry. */
+  expiresAt: futureExpiryField,
+});
+
+export type RotationInput = z.input<typeof rotationSchema>;
+
+/** Blank lifts the limit. */
+export const lifetimeSchema = z.object({
+  maxLifetimeDays: z
+    .string()
+    .trim()
+    .refine(
+      (days) => days === '' || (/^\d+$/.test(days) && Number(days) >= 1 && Number(days) <= 3650),
+      problem('lifetimeRange'),
+    )
+    .transform((days) => Number(days) || null),
+});
+
+export type LifetimeInput = z.input<typeof lifetimeSchema>;
+
+export const tokenIdsSchema = z.object({
+  tokenIds: z
+    .array(z.int().refine(isId))
+    .min(1, problem('selectionSize'))
+    .max(1000, problem('selectionSize')),
+});
+
+export const INVENTORY_STATES = ['active', 'expiring', 'idle', 'never_used', 'inactive', 'all'] as const;
+
+export type InventoryState = (typeof INVENTORY_STATES)[number];
+
+export interface InventoryFilter {
+  search?: string;
+  state?: InventoryState;
+  scope?: DeployScope;
+}

@@ -1,5 +1,6 @@
 import type { DeployToken } from '@/platform/database/client';
 import { hasExpired } from '../input/expiry';
+import type { Located } from '../namespaces/urls';
 import { usernameOf } from './username';
 
 /** What may leave `core` of a deploy token. */
@@ -13,6 +14,14 @@ export interface DeployTokenView {
   expiresAt: Date | null;
   revoked: boolean;
   expired: boolean;
+  disabled: boolean;
+  description: string;
+  allowedIps: string[];
+  lastUsedAt: Date | null;
+  lastUsedIp: string | null;
+  rotatedAt: Date | null;
+  /** Set while an old secret still works. */
+  overlapEndsAt: Date | null;
   /** In a holder's list: this is the one that its CI jobs get. */
   forCi?: boolean;
 }
@@ -32,7 +41,27 @@ export function deployTokenView(token: DeployToken): DeployTokenView {
     expiresAt: token.expiresAt,
     revoked: token.revokedAt !== null,
     expired: hasExpired(token.expiresAt),
+    disabled: token.disabledAt !== null,
+    description: token.description,
+    allowedIps: token.allowedIps,
+    lastUsedAt: token.lastUsedAt,
+    lastUsedIp: token.lastUsedIp,
+    rotatedAt: token.rotatedAt,
+    overlapEndsAt:
+      token.revokedAt || hasExpired(token.overlapEndsAt) || hasExpired(token.expiresAt)
+        ? null
+        : token.overlapEndsAt,
   };
+}
+
+export const WITH_HOLDER = { holder: { select: { id: true, kind: true, fullPath: true } } } as const;
+
+export interface HeldTokenView extends DeployTokenView {
+  holder: (Located & { id: number }) | null;
+}
+
+export function heldTokenView(token: DeployToken & Pick<HeldTokenView, 'holder'>): HeldTokenView {
+  return { ...deployTokenView(token), holder: token.holder };
 }
 
 export function auditDetailsOf(token: DeployToken): Record<string, string | string[] | null> {
@@ -40,6 +69,7 @@ export function auditDetailsOf(token: DeployToken): Record<string, string | stri
     name: token.name,
     username: usernameOf(token),
     scopes: token.scopes,
+    allowedIps: token.allowedIps,
     expiresAt: token.expiresAt?.toISOString() ?? null,
   };
 }

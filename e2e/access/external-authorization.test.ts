@@ -115,6 +115,20 @@ it("asks about the user and the project's label, and shows the service's reason"
   expect((await clone(remote(secret, user))).stderr).toContain('No clearance. 보안 등급');
   const refused = await user.client.get(`${secret.api}/deploy_tokens`);
   expect([refused.status, refused.body.message]).toEqual([403, expect.stringContaining('No clearance.')]);
+  const registering = ({ id }) =>
+    user.client.post('/user/runners', { runner_type: 'group_type', group_id: id });
+  const plain = await root.group(group);
+  expect([(await registering(group)).status, (await registering(plain)).status]).toEqual([403, 201]);
+  expect([
+    (await user.client.delete(group.api)).status,
+    (await user.client.delete(plain.api)).status,
+  ]).toEqual([403, 202]);
+  await root.deployToken(secret, { name: 'classified' });
+  for (const list of ['deploy_token_inventory', 'audit_events']) {
+    const shown = async (client) =>
+      JSON.stringify((await client.get(`${group.api}/${list}`)).body).includes('classified');
+    expect([await shown(user.client), await shown(root)]).toEqual([false, true]);
+  }
   for (const list of ['/projects', `${group.api}/projects`])
     expect((await user.client.get(list)).body.map(({ id }) => id)).toEqual([project.id]);
   expect(
@@ -170,6 +184,7 @@ it('is for administrators, and refuses values that cannot work', async () => {
   ).toBe(403);
   for (const fields of [
     { external_authorization_service_url: 'ftp://x' },
+    { external_authorization_service_url: service.url.replace('://', '://a:b@') },
     { external_authorization_service_timeout: 11 },
   ])
     expect((await configure(true, fields)).status).toBe(400);

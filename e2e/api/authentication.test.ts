@@ -47,8 +47,9 @@ it('refuses no token, an unknown one, a revoked one and a deploy token on every 
   await root.delete(`/personal_access_tokens/${revoked.id}`);
   const secrets = [undefined, 'glpat-unknown', revoked.token, (await root.deployToken(project)).token];
   expect(API_ROUTES.length).toBeGreaterThan(40);
-  for (const { method, path } of API_ROUTES) {
-    for (const secret of secrets) {
+  const open = ['/openapi.json', '/deploy_tokens/revoke_leaked'];
+  for (const { method, path } of API_ROUTES.filter((route) => !open.includes(route.path))) {
+    for (const secret of path === '/deploy_tokens/self' ? secrets.slice(0, -1) : secrets) {
       const { status } = await apiClient(secret).send(path.replace(/:\w+/g, project.id), { method });
       expect(status, `${method} ${path}`).toBe(401);
     }

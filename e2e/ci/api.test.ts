@@ -85,5 +85,7 @@ it('keeps what an update leaves out, and refuses what it could not honour', asyn
     const { status, body } = await root.post(path, { key: 'OTHER', value: 'x', ...fields });
     expect([status, JSON.stringify(body)]).toEqual([400, expect.stringMatching(cause)]);
   }
+  expect((await root.delete(`${path}/KEY?filter[environment_scope]=staging`)).status).toBe(400);
   expect((await root.get(path)).body).toHaveLength(1);
+  expect((await root.delete(`${path}/KEY?filter[environment_scope]=*`)).status).toBe(204);
 });

@@ -1,12 +1,24 @@
+import { spawn } from 'node:child_process';
+import { once } from 'node:events';
 import { cpSync, existsSync } from 'node:fs';
 import { join } from 'node:path';
+import { join as shellJoin } from 'shlex';
 import { beforeAll, describe, expect, it } from 'vitest';
 import { admin, apiClient, basic, daysFromNow } from '../support/api';
 import { containerClients } from '../support/container-clients';
 import { dumpDatabase, query } from '../support/database';
 import { advertise, GIT_ENV } from '../support/git';
-import { CI_TOKEN, registerRunner, runJob, startJob, variablesOf } from '../support/jobs';
+import {
+  CI_TOKEN,
+  commandLine,
+  registerRunner,
+  runJob,
+  settingsOf,
+  startJob,
+  variablesOf,
+} from '../support/jobs';
 import { fetchBearer, image, layoutHolds, PUSH, registryClient } from '../support/oci';
+import { cleanEnv, mustRun } from '../support/run-program';
 import { scratchFolder } from '../support/scratch';
 import { CHECKOUT, freePort, sharedServer } from '../support/server';
 
@@ -102,6 +114,12 @@ describe('variables', () => {
     });
   });
 
+  it('masks a CI_DEPLOY_PASSWORD that was set by hand', async () => {
+    const { project, runner } = await scene();
+    await root.create(`${project.api}/variables`, { key: 'CI_DEPLOY_PASSWORD', value: 'set by hand' });
+    expect((await runJob(runner, project, 'echo "$CI_DEPLOY_PASSWORD"')).stdout).toBe('[MASKED]\n');
+  });
+
   it('gives a file variable as a path that is gone after the job', async () => {
     const { project, runner } = await scene();
     await root.create(`${project.api}/variables`, { key: 'CONF', value: 'content', variable_type: 'file' });
@@ -159,6 +177,28 @@ describe('gatepass run', () => {
     await expect.poll(() => job.output.stdout).toBe('ready\n');
     job.child.kill('SIGTERM');
     expect(await job.ended).toMatchObject(outcome);
+  });
+
+  it('keeps the order of merged output, and does not wait for what the job leaves running', async () => {
+    const script =
+      '(while echo tick; do sleep 0.2; done) & for n in 1 2 3; do echo out$n; echo err$n >&2; done';
+    const output = await mustRun('sh', ['-c', '"$@" 2>&1', 'sh', ...commandLine(project, script)], {
+      env: settingsOf(runner),
+    });
+    expect(output.match(/(out|err)\d/g)).toEqual(['out1', 'err1', 'out2', 'err2', 'out3', 'err3']);
+  });
+
+  it("lets a terminal's Ctrl-C reach the job once", async () => {
+    const counter =
+      "let n = 0; process.on('SIGINT', () => n++ || setTimeout(() => (console.log('count', n), process.exit()), 500)); setInterval(() => {}, 99); console.log('ready')";
+    const command = `exec ${shellJoin(commandLine(project, [process.execPath, '-e', counter]))}`;
+    const terminal = spawn('script', ['-qec', command, '/dev/null'], { env: cleanEnv(settingsOf(runner)) });
+    let output = '';
+    terminal.stdout.on('data', (chunk) => (output += chunk));
+    await expect.poll(() => output).toContain('ready');
+    terminal.stdin.write('\x03');
+    await once(terminal, 'close');
+    expect(output).toContain('count 1');
   });
 
   it('needs nothing but the cli folder', async () => {

@@ -41,6 +41,9 @@ for (const look of LOOKS) {
         `${project.web_url}/-/settings/general`,
         `${project.web_url}/-/settings/ci_cd`,
         '/admin/application_settings',
+        `${group.web_url}/-/deploy_tokens`,
+        `${group.web_url}/-/audit_events`,
+        `${project.web_url}/-/deploy_tokens/${(await root.deployToken(project, { name: LONG, description: LONG })).id}`,
       ];
       for (const url of pages) {
         await visit(page, url);

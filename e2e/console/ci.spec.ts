@@ -9,21 +9,14 @@ import {
   expectAccessible,
   link,
   panelUrl,
+  row,
   runInShell,
   shown,
+  signInAsRoot,
   signInThroughForm,
   test,
   visit,
 } from './fixtures';
-
-const row = (page, text) => page.getByRole('row').filter({ hasText: text });
-
-async function signInAsRoot(page, server, path) {
-  await visit(page, server.url + path);
-  await signInThroughForm(page, 'root', server.rootPassword);
-  await page.waitForURL(server.url + path);
-  await visit(page, server.url + path);
-}
 
 test('a runner is registered, runs the command that it came with, and is removed', async ({
   page,

@@ -86,3 +86,12 @@ export async function expectAccessible(page) {
     `${page.url()} fits the window`,
   ).toBe(true);
 }
+
+export const row = (page, text) => page.getByRole('row').filter({ hasText: text });
+
+export async function signInAsRoot(page, server, path) {
+  await visit(page, server.url + path);
+  await signInThroughForm(page, 'root', server.rootPassword);
+  await page.waitForURL(server.url + path);
+  await visit(page, server.url + path);
+}

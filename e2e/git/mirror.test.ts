@@ -98,6 +98,13 @@ it('keeps the last good state when an update fails, and recovers', async () => {
   expect(await refsHere()).toBe(await refsThere());
 });
 
+it('takes a name in the URL as the username, and then keeps the stored password', async () => {
+  const { source, credential, follow } = await scene();
+  const url = source.http_url_to_repo.replace('://', `://${encodeURIComponent(credential.username)}@`);
+  expect((await follow({ url, auth_password: credential.token })).last_error).toBeNull();
+  expect((await follow({ url, auth_user: credential.username })).last_error).toBeNull();
+});
+
 it('updates by itself when it is due', { timeout: 150_000 }, async () => {
   const { source, project, credential, folder, follow, settled, refsHere } = await scene();
   const mirror = await follow({ url: remote(source, credential), interval_minutes: 5 });

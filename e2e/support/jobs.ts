@@ -10,12 +10,20 @@ export function registerRunner({ kind, id }, fields = {}) {
   return admin().create('/user/runners', { runner_type: `${kind}_type`, [`${kind}_id`]: id, ...fields });
 }
 
-/** Starts `gatepass run`. A string is a bash script. */
-export function startJob(runner, project, command, env = {}, launcher = LAUNCHER) {
+/** A string is a bash script. */
+export function commandLine(project, command, launcher = LAUNCHER) {
   const words = Array.isArray(command) ? command : ['bash', '-ec', command];
-  const child = spawn(process.execPath, [launcher, 'run', '--project', project.fullPath, '--', ...words], {
-    env: cleanEnv({ GATEPASS_URL: sharedServer().url, GATEPASS_RUNNER_TOKEN: runner.token, ...env }),
-  });
+  return [process.execPath, launcher, 'run', '--project', project.fullPath, '--', ...words];
+}
+
+export const settingsOf = (runner) => ({
+  GATEPASS_URL: sharedServer().url,
+  GATEPASS_RUNNER_TOKEN: runner.token,
+});
+
+export function startJob(runner, project, command, env = {}, launcher = LAUNCHER) {
+  const [program, ...args] = commandLine(project, command, launcher);
+  const child = spawn(program, args, { env: cleanEnv({ ...settingsOf(runner), ...env }) });
   const output = { stdout: '', stderr: '' };
   for (const name of ['stdout', 'stderr']) child[name].on('data', (chunk) => (output[name] += chunk));
   const ended = once(child, 'close').then(([status, signal]) => ({ status, signal, ...output }));

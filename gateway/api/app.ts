@@ -1,6 +1,10 @@
 import { Hono } from 'hono';
 import type { GatewayEnv } from '../context';
+import { openApiRoute } from './openapi';
+import { activityRoutes } from './routes/activity';
+import { auditRoutes } from './routes/audit';
 import { deployTokenRoutes } from './routes/deploy-tokens';
+import { inventoryRoutes } from './routes/inventory';
 import { memberRoutes } from './routes/members';
 import { metadataRoutes } from './routes/metadata';
 import { mirrorRoutes } from './routes/mirrors';
@@ -10,12 +14,19 @@ import { personalTokenRoutes } from './routes/personal-tokens';
 import { proxyCacheRoutes } from './routes/proxy';
 import { runnerRoutes } from './routes/runners';
 import { settingsRoutes } from './routes/settings';
+import { tokenLifecycleRoutes } from './routes/token-lifecycle';
 import { userRoutes } from './routes/users';
 import { variableRoutes } from './routes/variables';
+import { webhookRoutes } from './routes/webhooks';
 import type { ApiRoute } from './route';
 
 export const API_ROUTES: readonly ApiRoute[] = [
   ...deployTokenRoutes,
+  ...tokenLifecycleRoutes,
+  ...activityRoutes,
+  ...inventoryRoutes,
+  ...webhookRoutes,
+  ...auditRoutes,
   ...groupAndProjectRoutes,
   ...memberRoutes,
   ...userRoutes,
@@ -27,6 +38,7 @@ export const API_ROUTES: readonly ApiRoute[] = [
   ...mirrorRoutes,
   ...settingsRoutes,
   ...metadataRoutes,
+  openApiRoute(() => API_ROUTES),
 ];
 
 export function createApi(): Hono<GatewayEnv> {

@@ -1,6 +1,7 @@
 import { cloneUrl, homePath } from '@/core/namespaces/urls';
 import type { NamespaceView, NamespaceWithParent } from '@/core/namespaces/view';
 import type { FileView } from '@/core/packages/view';
+import type { DeployTokenView, HeldTokenView } from '@/core/tokens/view';
 import type { UserView } from '@/core/users/view';
 import { config } from '@/platform/config/config';
 
@@ -73,4 +74,28 @@ export function presentPackageFile(file: FileView): object {
     file_sha256: file.sha256,
     publisher: file.publisher,
   };
+}
+
+/** GitLab's fields, then our own. */
+export function presentDeployToken(token: DeployTokenView): object {
+  const { id, name, username, expiresAt, scopes, revoked, expired } = token;
+  return {
+    ...{ id, name, username, expires_at: expiresAt, scopes, revoked, expired },
+    description: token.description,
+    disabled: token.disabled,
+    allowed_ips: token.allowedIps,
+    created_at: token.createdAt,
+    last_used_at: token.lastUsedAt,
+    last_used_ip: token.lastUsedIp,
+    rotated_at: token.rotatedAt,
+    overlap_ends_at: token.overlapEndsAt,
+  };
+}
+
+export function presentHolder({ holder }: HeldTokenView): object | null {
+  return holder && { id: holder.id, type: holder.kind, full_path: holder.fullPath };
+}
+
+export function presentHeldToken(token: HeldTokenView): object {
+  return { ...presentDeployToken(token), holder: presentHolder(token) };
 }

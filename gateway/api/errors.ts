@@ -36,6 +36,15 @@ const PHRASES: Record<Problem, string> = {
   valueTooLong: 'is too long (maximum is 10000 characters)',
   notMaskable: 'must be one line of at least 8 characters to be masked',
   tooManyVariables: 'cannot be added: the limit is 200 variables',
+  addressInvalid: 'must list IPv4 or IPv6 addresses or ranges, such as 192.0.2.7 or 2001:db8::/32',
+  tooManyAddresses: 'can have at most 100 entries',
+  overlapRange: 'must be from 0 to 2592000 (30 days)',
+  lifetimeRange: 'must be from 1 to 3650, or null',
+  beyondLifetime: 'is beyond the maximum lifetime',
+  selectionSize: 'must have 1 to 1000 ids',
+  urlHasCredentials: 'cannot have a username or password in it',
+  headerValue: 'must be at most 255 printable ASCII characters',
+  tooManyWebhooks: 'cannot be added: the limit is 20 webhooks',
   emailFormat: 'is not an email address',
   passwordLength: 'must have 8 to 128 characters',
   passwordWrong: 'is wrong',
@@ -64,7 +73,7 @@ function validationMessage(
 ): string | Record<string, string[]> {
   const entries = problems.map((entry): [string, string[]] => [
     parameterName(entry),
-    [PHRASES[entry.problem]],
+    [PHRASES[entry.problem] + (entry.detail ? ` (${entry.detail})` : '')],
   ]);
   if (style === 'fields') return Object.fromEntries(entries);
   return entries
@@ -84,12 +93,15 @@ function bodyOf(failure: Failure | undefined, { status, message }: Refusal, styl
   switch (denial.reason) {
     case 'expired':
     case 'revoked':
+    case 'paused':
+    case 'secret-replaced':
       return { error: 'invalid_token', error_description: message };
     case 'missing-scope':
       return { error: 'insufficient_scope', error_description: message, scope: denial.scope };
     case 'not-found':
       return { message: denial.kind === 'group' ? '404 Group Not Found' : '404 Project Not Found' };
     case 'user-blocked':
+    case 'address-not-allowed':
     case 'external-refusal':
     case 'external-no-answer':
       return { message: `${plain} - ${message}` };

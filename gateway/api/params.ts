@@ -20,6 +20,9 @@ export const flag = z.union([z.boolean(), text.pipe(z.string().trim().pipe(z.str
 
 export const timestamp = z.string().refine((value) => !value.trim() || parseExpiry(value) !== undefined);
 
+/** For a list that `core` splits and checks. Null empties it. */
+export const textOrList = z.union([z.string(), z.array(z.string()), z.null().transform(() => '')]);
+
 /** An array, or one comma-separated string. */
 export function listOf<Value extends string>(values: readonly Value[]): z.ZodType<Value[]> {
   return z

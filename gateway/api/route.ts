@@ -1,8 +1,8 @@
 import { z } from 'zod';
 import { authorize, authorizeAnyCaller } from '@/core/access/authorize';
-import type { Caller } from '@/core/access/caller';
+import { ANONYMOUS, type Caller } from '@/core/access/caller';
 import type { TokenCredential } from '@/core/access/identify';
-import type { InstanceAction, NamespaceAction } from '@/core/access/policy';
+import { POLICY, type InstanceAction, type NamespaceAction } from '@/core/access/policy';
 import { refFromId, refTo, type NamespaceKind } from '@/core/namespaces/ref';
 import type { GatewayContext } from '../context';
 import { bearerCredential, headerSecret, identify } from '../credentials';
@@ -17,6 +17,7 @@ export interface ApiRoute {
   method: Method;
   path: string;
   action: InstanceAction | NamespaceAction;
+  params: z.ZodType;
   serve: (context: GatewayContext) => Promise<Response>;
 }
 
@@ -24,6 +25,7 @@ interface Call<Params> {
   caller: Caller;
   params: Params;
   request: Request;
+  context: GatewayContext;
 }
 
 interface Definition<Action, Schema extends z.ZodType, Extra = unknown> {
@@ -39,7 +41,6 @@ interface Definition<Action, Schema extends z.ZodType, Extra = unknown> {
 
 interface InNamespace {
   ref: { kind: NamespaceKind; id: number };
-  context: GatewayContext;
 }
 
 export const noParams = z.object({});
@@ -55,7 +56,7 @@ export function noContent(): Response {
 function credentialOf(context: GatewayContext, params: RawParams): TokenCredential | undefined {
   const secret = SECRET_PARAMS.map((name) => params[name]).find((value) => typeof value === 'string');
   return (
-    headerSecret(context.req.header('private-token')) ??
+    headerSecret(context.req.header('private-token') ?? context.req.header('deploy-token')) ??
     bearerCredential(context.req.header('authorization')) ??
     (secret === undefined ? undefined : { secret })
   );
@@ -67,12 +68,14 @@ interface Opened {
   rawParams: () => RawParams;
 }
 
-async function open(context: GatewayContext): Promise<Opened> {
+async function open(context: GatewayContext, action: ApiRoute['action']): Promise<Opened> {
   const query = paramsFromFields(new URL(context.req.url).searchParams);
   const [body] = await Promise.allSettled([readBodyParams(context.req.raw)]);
   const params = { ...query, ...(body.status === 'fulfilled' && body.value), ...context.req.param() };
   return {
-    caller: await identify(context, 'api', credentialOf(context, params)),
+    caller: POLICY[action].anybody
+      ? ANONYMOUS
+      : await identify(context, 'api', credentialOf(context, params)),
     rawParams: () => {
       if (body.status === 'rejected') throw body.reason;
       return params;
@@ -81,15 +84,22 @@ async function open(context: GatewayContext): Promise<Opened> {
 }
 
 function toRoute(
-  { method, path, action, validationStyle }: Omit<ApiRoute, 'serve'> & { validationStyle?: ValidationStyle },
+  {
+    method,
+    path,
+    action,
+    params,
+    validationStyle,
+  }: Omit<ApiRoute, 'serve'> & { validationStyle?: ValidationStyle },
   serve: (context: GatewayContext, opened: Opened) => Promise<Response> | Response,
 ): ApiRoute {
   return {
     method,
     path,
     action,
+    params,
     serve: (context) =>
-      open(context)
+      open(context, action)
         .then((opened) => serve(context, opened))
         .catch((error: unknown) => errorResponse(error, validationStyle)),
   };
@@ -104,6 +114,7 @@ export function instanceRoute<Schema extends z.ZodType>(
       caller,
       params: parseParams(definition.params, rawParams()),
       request: context.req.raw,
+      context,
     });
   });
 }
@@ -146,4 +157,24 @@ export function projectRoutes<Schema extends z.ZodType>(
   definition: Definition<NamespaceAction, Schema, InNamespace>,
 ): ApiRoute[] {
   return namespaceRoutes(definition, ['project']);
+}
+
+/** The route below groups (or the given kinds), and for the whole instance, where `ref` is null. */
+export function placeOrInstanceRoutes<Schema extends z.ZodType>(
+  {
+    instanceAction,
+    ...definition
+  }: Definition<NamespaceAction, Schema, { ref: InNamespace['ref'] | null }> & {
+    instanceAction: InstanceAction;
+  },
+  kinds: NamespaceKind[] = ['group'],
+): ApiRoute[] {
+  return [
+    ...namespaceRoutes(definition, kinds),
+    instanceRoute({
+      ...definition,
+      action: instanceAction,
+      handle: (call) => definition.handle({ ...call, ref: null }),
+    }),
+  ];
 }

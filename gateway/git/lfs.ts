@@ -36,7 +36,10 @@ function answerFor(
   const refuse = (code: number, message: string): object => ({ oid, size, error: { code, message } });
   if (!OID.test(oid)) return refuse(422, 'An oid is a SHA-256 in lower-case hexadecimal.');
   if (operation === 'download' && !stored)
-    return refuse(404, 'This project has no such object. It was never pushed here.');
+    return refuse(
+      404,
+      'This project has no such object. It was never pushed here, and a mirror copies no LFS objects.',
+    );
   if (size > config().maxBlobBytes && !stored)
     return refuse(422, `The object is larger than the limit of ${config().maxBlobBytes / MEGABYTE} MB.`);
   // No action tells an uploader that the object is already here.

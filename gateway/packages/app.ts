@@ -59,9 +59,11 @@ async function errorResponse(
   const reason = `${STATUS_CODES[status]} - ${message}`;
   context.env.outgoing.statusMessage = reason.replace(/[^ -~]/g, '?').slice(0, 400);
   const challenge = status === 401 && { 'WWW-Authenticate': 'Basic realm="GitLab Packages Registry"' };
+  // Of a 401, npm prints only this.
+  const notice = status === 401 && format.type === 'npm' && { 'npm-notice': message };
   return Response.json(
     { message: `${status} ${reason}`, error: message },
-    { status, headers: { ...headers, ...challenge } },
+    { status, headers: { ...headers, ...challenge, ...notice } },
   );
 }
 

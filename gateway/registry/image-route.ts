@@ -18,7 +18,9 @@ function deferToUpload({ context, client, name }: RegistryCall, endpoint: Endpoi
   const probing = context.env.incoming.method === 'HEAD' && covers(client.scopes ?? [], name, 'push');
   const hasReason =
     failure?.type === 'denied' &&
-    /^(missing-scope|role-too-low|deploy-tokens-barred|external-)/.test(failure.denial.reason);
+    /^(missing-scope|role-too-low|deploy-tokens-barred|address-not-allowed|external-)/.test(
+      failure.denial.reason,
+    );
   return probing && hasReason ? missing(endpoint === 'blobs' ? 'blob' : 'manifest') : error;
 }
 

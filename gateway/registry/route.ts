@@ -2,7 +2,7 @@ import { identifyBearer } from '@/core/access/bearer';
 import type { Caller } from '@/core/access/caller';
 import type { Action } from '@/core/access/policy';
 import type { GatewayContext } from '../context';
-import { basicCredential, bearerCredential, identify } from '../credentials';
+import { announceExpiry, basicCredential, bearerCredential, identify, originOf } from '../credentials';
 import { InsufficientScope } from './errors';
 import { covers, type Verb } from './scopes';
 
@@ -35,8 +35,10 @@ export interface RegistryRoute {
 export async function identifyClient(context: GatewayContext): Promise<Client> {
   const authorization = context.req.header('authorization');
   const bearer = bearerCredential(authorization);
-  if (bearer) return identifyBearer(bearer.secret);
-  return { caller: await identify(context, 'registry', basicCredential(authorization)) };
+  if (!bearer) return { caller: await identify(context, 'registry', basicCredential(authorization)) };
+  const client = await identifyBearer(bearer.secret, originOf(context, 'registry'));
+  announceExpiry(context, client.caller);
+  return client;
 }
 
 export function wasAskedFor({ scopes }: Client, name: string, verb: Verb): boolean {

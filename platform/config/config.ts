@@ -19,6 +19,9 @@ export interface Config {
   trustedProxies: string[];
   /** Hosts, with or without a port, that users may point Gatepass at although they are not public. */
   outboundAllow: string[];
+  smtpUrl: string | undefined;
+  mailFrom: string | undefined;
+  activityDays: number;
   authFailureLimit: number;
   maxPushBytes: number;
   maxBlobBytes: number;
@@ -93,6 +96,18 @@ const settingsSchema = z.object({
       'must list hosts, such as git.internal,10.0.0.5:8080',
     )
     .default([]),
+  GATEPASS_SMTP_URL: z
+    .string()
+    .refine(
+      (url) => /^smtps?:\/\/./.test(url) && URL.canParse(url),
+      'must look like smtp://user:password@host:587',
+    )
+    .optional(),
+  GATEPASS_MAIL_FROM: z
+    .string()
+    .regex(/^.+@.+$/, 'must be an email address')
+    .optional(),
+  GATEPASS_ACTIVITY_DAYS: wholeNumber(1, 3650).default(90),
   GATEPASS_AUTH_FAILURE_LIMIT: wholeNumber(1, 1_000_000).default(30),
   GATEPASS_MAX_PUSH_MB: wholeNumber(1, 1_000_000).default(5120),
   GATEPASS_MAX_BLOB_MB: wholeNumber(1, 1_000_000).default(20_480),
@@ -128,6 +143,9 @@ export function parseConfig(env: Record<string, string | undefined>): Config {
     rootToken: settings.GATEPASS_ROOT_TOKEN,
     trustedProxies: settings.GATEPASS_TRUSTED_PROXIES,
     outboundAllow: settings.GATEPASS_OUTBOUND_ALLOW,
+    smtpUrl: settings.GATEPASS_SMTP_URL,
+    mailFrom: settings.GATEPASS_MAIL_FROM,
+    activityDays: settings.GATEPASS_ACTIVITY_DAYS,
     authFailureLimit: settings.GATEPASS_AUTH_FAILURE_LIMIT,
     maxPushBytes: settings.GATEPASS_MAX_PUSH_MB * 1024 * 1024,
     maxBlobBytes: settings.GATEPASS_MAX_BLOB_MB * 1024 * 1024,

@@ -3,9 +3,10 @@ import pg from 'pg';
 import { errorCode } from '../errors';
 import { log } from '../log';
 import { processWide } from '../process-wide';
-import { PrismaClient, type Prisma } from './generated/client';
+import { Prisma, PrismaClient } from './generated/client';
 
 export type {
+  Delivery,
   DeployToken,
   ExternalAuthorization,
   ImageUpload,
@@ -21,7 +22,11 @@ export type {
   Runner,
   User,
   Variable,
+  Webhook,
 } from './generated/client';
+
+/** A piece of a raw query, with its values kept apart as parameters. */
+export const sql = Prisma.sql;
 export type Transaction = Prisma.TransactionClient;
 
 interface Connection {

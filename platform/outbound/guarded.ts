@@ -45,26 +45,42 @@ export async function vet(url: URL): Promise<VettedUrl> {
   );
 }
 
-async function locationOf(
+/** Makes one request, and reads none of the answer's body. */
+async function call(
   { url, addresses }: VettedUrl,
-  headers: Record<string, string>,
-  signal: AbortSignal,
-): Promise<string | undefined> {
+  options: { method?: 'POST'; headers: Record<string, string>; body?: string; signal: AbortSignal },
+): Promise<{ status: number; location: string | undefined }> {
   // The addresses that were checked are the ones that are used: the name is not looked up again.
   const dispatcher = new Agent({
     autoSelectFamily: true,
     connect: { lookup: (_name, _options, done) => done(null, addresses) },
   });
   try {
-    const response = await request(url, { dispatcher, headers, signal, headersTimeout: PATIENCE_MS });
-    response.body.on('error', () => undefined);
-    const { location } = response.headers;
-    return [301, 302, 303, 307, 308].includes(response.statusCode) && typeof location === 'string'
-      ? location
-      : undefined;
+    const {
+      statusCode: status,
+      headers,
+      body,
+    } = await request(url, { ...options, dispatcher, headersTimeout: PATIENCE_MS });
+    body.on('error', () => undefined);
+    const { location } = headers;
+    return {
+      status,
+      location:
+        [301, 302, 303, 307, 308].includes(status) && typeof location === 'string' ? location : undefined,
+    };
   } finally {
     await dispatcher.destroy();
   }
+}
+
+/** Returns the status. A redirect is not followed. */
+export async function postGuarded(
+  url: URL,
+  headers: Record<string, string>,
+  body: string,
+  signal: AbortSignal,
+): Promise<number> {
+  return (await call(await vet(url), { method: 'POST', headers, body, signal })).status;
 }
 
 /** Follows a URL's redirects, vetting each, and returns where they end. `authorization` goes only to its own origin. */
@@ -77,7 +93,10 @@ export async function followRedirects(
   for (let redirects = 0; redirects <= MAX_REDIRECTS; redirects++) {
     const credentials = authorization && vetted.url.origin === start.origin && { authorization };
     // Some hosts answer as a Git server only to what calls itself git.
-    const location = await locationOf(vetted, { 'user-agent': 'git/gatepass', ...credentials }, signal);
+    const { location } = await call(vetted, {
+      headers: { 'user-agent': 'git/gatepass', ...credentials },
+      signal,
+    });
     if (location === undefined) return vetted;
     const next = new URL(location, vetted.url);
     if (vetted.url.protocol === 'https:' && next.protocol !== 'https:')

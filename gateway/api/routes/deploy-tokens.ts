@@ -9,20 +9,18 @@ import {
   type DeployTokenQuery,
 } from '@/core/tokens/find';
 import { deleteDeployToken, revokeDeployTokenBySecret } from '@/core/tokens/revoke';
-import type { DeployTokenView } from '@/core/tokens/view';
+import { presentDeployToken as present, presentHeldToken } from '../entities';
 import { pageRequest, pageResponse, pagingParams } from '../paging';
-import { flag, integer, listOf, optional, text, timestamp } from '../params';
+import { flag, integer, listOf, optional, text, textOrList, timestamp } from '../params';
 import { created, instanceRoute, namespaceRoutes, noContent, type ApiRoute } from '../route';
-
-function present(token: DeployTokenView): object {
-  const { id, name, username, expiresAt, scopes, revoked, expired } = token;
-  return { id, name, username, expires_at: expiresAt, scopes, revoked, expired };
-}
 
 // As in GitLab, `active=false` filters nothing.
 const listParams = pagingParams
-  .extend({ active: optional(flag) })
-  .transform((params): DeployTokenQuery => ({ ...pageRequest(params), activeOnly: params.active }));
+  .extend({ active: optional(flag), state: optional(z.enum(['active', 'inactive'])) })
+  .transform((params): DeployTokenQuery => ({
+    ...pageRequest(params),
+    state: params.active ? 'active' : params.state,
+  }));
 
 const idParams = z.object({ token_id: integer });
 const secretParams = z.object({ token: text });
@@ -61,10 +59,21 @@ export const deployTokenRoutes: ApiRoute[] = [
       scopes: listOf(DEPLOY_SCOPES),
       expires_at: optional(timestamp),
       username: optional(text),
+      description: optional(text),
+      allowed_ips: textOrList.optional(),
     }),
     validationStyle: 'sentence',
-    handle: async ({ caller, ref, params: { expires_at: expiresAt, ...fields } }) => {
-      const token = await createDeployToken(caller, ref, { ...fields, expiresAt }, { allowPastExpiry: true });
+    handle: async ({
+      caller,
+      ref,
+      params: { expires_at: expiresAt, allowed_ips: allowedIps, ...fields },
+    }) => {
+      const token = await createDeployToken(
+        caller,
+        ref,
+        { ...fields, expiresAt, allowedIps },
+        { allowPastExpiry: true },
+      );
       return created({ ...present(token), token: token.secret });
     },
   }),
@@ -81,7 +90,7 @@ export const deployTokenRoutes: ApiRoute[] = [
     action: 'deploy-token:manage-all',
     params: secretParams,
     handle: async ({ caller, params }) =>
-      Response.json(present(await getDeployTokenBySecret(caller, params.token))),
+      Response.json(presentHeldToken(await getDeployTokenBySecret(caller, params.token))),
   }),
   instanceRoute({
     method: 'DELETE',

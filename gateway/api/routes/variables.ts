@@ -25,7 +25,14 @@ function present({ key, value, masked, isFile, description }: VariableView): obj
   };
 }
 
-const keyParams = z.object({ key: text });
+// Every variable is for all environments, so a filter for another must not pick it.
+const anyEnvironment = optional(z.literal('*'));
+
+const keyParams = z.object({
+  key: text,
+  'filter[environment_scope]': anyEnvironment,
+  filter: optional(z.object({ environment_scope: anyEnvironment })),
+});
 
 const variableParams = keyParams.extend({
   ...{

@@ -3,6 +3,7 @@ import type { ReactNode } from 'react';
 import { requireUser, titled } from '@/app/server/pages';
 import { PersonalTokensPanel } from '@/components/personal-tokens/panel';
 import { Shell } from '@/components/shell/shell';
+import { buttonClasses } from '@/components/ui/button';
 import { PageHeader } from '@/components/ui/page-header';
 
 export const generateMetadata = titled('personalTokens');
@@ -12,7 +13,11 @@ export default async function PersonalTokensPage(): Promise<ReactNode> {
   const t = await getTranslations();
   return (
     <Shell user={user} current="personalTokens">
-      <PageHeader title={t('nav.personalTokens')} description={t('personalTokens.description')} />
+      <PageHeader title={t('nav.personalTokens')} description={t('personalTokens.description')}>
+        <a href="/api/v4/openapi.json" className={buttonClasses({})}>
+          {t('personalTokens.openApi')}
+        </a>
+      </PageHeader>
       <PersonalTokensPanel username={user.username} />
     </Shell>
   );

@@ -1,17 +1,16 @@
 import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
+import { guideSettingOf } from '@/app/server/guide-setting';
 import { openPlace, titledInPlace, type PlacePageProps } from '@/app/server/pages';
 import { DeployTokensPanel } from '@/components/deploy-tokens/panel';
 import { MirrorPanel } from '@/components/mirror/panel';
 import { RoleNeeded } from '@/components/shell/role-needed';
 import { Shell } from '@/components/shell/shell';
 import { PageHeader } from '@/components/ui/page-header';
-import { MAX_PER_PAGE } from '@/core/input/paging';
 import { getMirror } from '@/core/mirrors/mirrors';
-import { listContents } from '@/core/namespaces/list';
 import { refTo } from '@/core/namespaces/ref';
 import { areDeployTokensBarred } from '@/core/settings/load';
-import { config } from '@/platform/config/config';
+import { getLifetime } from '@/core/tokens/lifetime';
 
 export const generateMetadata = titledInPlace('repository');
 
@@ -19,11 +18,6 @@ export default async function RepositorySettingsPage(props: PlacePageProps): Pro
   const { caller, place } = await openPlace(props);
   const { namespace, allowed } = place;
   const t = await getTranslations('settings');
-  const projects =
-    namespace.kind === 'project'
-      ? [namespace]
-      : (await listContents(caller, refTo(namespace), { kind: 'project', deep: true, perPage: MAX_PER_PAGE }))
-          .items;
 
   return (
     <Shell user={caller.user} place={place} current="repository">
@@ -31,11 +25,10 @@ export default async function RepositorySettingsPage(props: PlacePageProps): Pro
       {allowed.includes('deploy-token:read') ? (
         <DeployTokensPanel
           key={namespace.id}
-          holder={{ ...refTo(namespace), fullPath: namespace.fullPath }}
           canManage={allowed.includes('deploy-token:create')}
           barred={await areDeployTokensBarred()}
-          instanceUrl={config().url}
-          projects={projects.map(({ id, fullPath }) => ({ id, fullPath }))}
+          maxDays={(await getLifetime(caller, refTo(namespace))).maxDays}
+          {...await guideSettingOf(caller, namespace)}
         />
       ) : (
         <RoleNeeded place={place} action="deploy-token:read" />

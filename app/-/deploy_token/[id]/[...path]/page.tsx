@@ -1,0 +1,84 @@
+import { getTranslations } from 'next-intl/server';
+import type { ReactNode } from 'react';
+import { guideSettingOf } from '@/app/server/guide-setting';
+import {
+  openPlace,
+  orNotFound,
+  pageParam,
+  textParam,
+  titledInPlace,
+  type ItemPageProps,
+} from '@/app/server/pages';
+import { RoleNeeded } from '@/components/shell/role-needed';
+import { Shell } from '@/components/shell/shell';
+import { TokenActions } from '@/components/token-details/actions';
+import { ActivityList } from '@/components/token-details/activity';
+import { ActivityChart } from '@/components/token-details/chart';
+import { TokenFacts } from '@/components/token-details/facts';
+import { Overlap } from '@/components/token-details/overlap';
+import { Notice } from '@/components/ui/notice';
+import { PageHeader } from '@/components/ui/page-header';
+import { listActivity, summariseActivity } from '@/core/activity/read';
+import { refTo } from '@/core/namespaces/ref';
+import { deployTokensPath } from '@/core/namespaces/urls';
+import { getDeployToken } from '@/core/tokens/find';
+import { getLifetime } from '@/core/tokens/lifetime';
+import { statusOf } from '@/core/tokens/status';
+
+export const generateMetadata = titledInPlace('repository');
+
+export default async function DeployTokenPage(props: ItemPageProps): Promise<ReactNode> {
+  const { caller, place } = await openPlace(props);
+  const { namespace, allowed } = place;
+  const holder = refTo(namespace);
+  const token = await orNotFound(getDeployToken(caller, holder, Number((await props.params).id)));
+  const status = statusOf(token);
+  const t = await getTranslations();
+
+  async function activity(): Promise<ReactNode> {
+    const refusedOnly = (await textParam(props, 'refused')) === 'true';
+    const [{ days, unusedScopes, oldSecretUsers }, page] = await Promise.all([
+      summariseActivity(caller, holder, token.id),
+      listActivity(caller, holder, token.id, { page: await pageParam(props), refusedOnly }),
+    ]);
+    return (
+      <>
+        {status === 'active' && token.lastUsedAt && unusedScopes.length > 0 && (
+          <Notice>{t('tokenDetails.unusedScopes', { scopes: unusedScopes.join(', ') })}</Notice>
+        )}
+        {token.overlapEndsAt && (
+          <Overlap holder={holder} tokenId={token.id} endsAt={token.overlapEndsAt} users={oldSecretUsers} />
+        )}
+        <ActivityChart days={days} />
+        <ActivityList page={page} refusedOnly={refusedOnly} />
+      </>
+    );
+  }
+
+  return (
+    <Shell user={caller.user} place={place} current="repository">
+      <PageHeader
+        title={token.name}
+        description={
+          token.description && <p className="whitespace-pre-line wrap-anywhere">{token.description}</p>
+        }
+        back={{ href: deployTokensPath(namespace), label: t('deployTokens.title') }}
+      >
+        {allowed.includes('deploy-token:change') && !token.revoked && (
+          <TokenActions
+            token={token}
+            maxDays={(await getLifetime(caller, holder)).maxDays}
+            {...await guideSettingOf(caller, namespace)}
+          />
+        )}
+      </PageHeader>
+      {status !== 'active' && <Notice tone="warning">{t(`tokenDetails.is.${status}`)}</Notice>}
+      <TokenFacts token={token} />
+      {allowed.includes('deploy-token:watch') ? (
+        await activity()
+      ) : (
+        <RoleNeeded place={place} action="deploy-token:watch" />
+      )}
+    </Shell>
+  );
+}

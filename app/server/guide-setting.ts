@@ -1,0 +1,20 @@
+import type { GuideSetting } from '@/components/deploy-tokens/guides';
+import type { Caller } from '@/core/access/caller';
+import { MAX_PER_PAGE } from '@/core/input/paging';
+import { listContents } from '@/core/namespaces/list';
+import { refTo } from '@/core/namespaces/ref';
+import type { NamespaceView } from '@/core/namespaces/view';
+import { config } from '@/platform/config/config';
+
+export async function guideSettingOf(caller: Caller, holder: NamespaceView): Promise<GuideSetting> {
+  const projects =
+    holder.kind === 'project'
+      ? [holder]
+      : (await listContents(caller, refTo(holder), { kind: 'project', deep: true, perPage: MAX_PER_PAGE }))
+          .items;
+  return {
+    instanceUrl: config().url,
+    holder: { ...refTo(holder), fullPath: holder.fullPath },
+    projects: projects.map(({ id, fullPath }) => ({ id, fullPath })),
+  };
+}

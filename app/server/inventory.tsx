@@ -1,0 +1,36 @@
+import { getTranslations } from 'next-intl/server';
+import type { ReactNode } from 'react';
+import { LifetimeButton } from '@/components/inventory/lifetime';
+import { InventoryList } from '@/components/inventory/list';
+import { PageHeader } from '@/components/ui/page-header';
+import type { Caller } from '@/core/access/caller';
+import { listInventory } from '@/core/tokens/inventory';
+import { getLifetime } from '@/core/tokens/lifetime';
+import { inventoryParams } from './inventory-params';
+import { orNotFound, type PageProps } from './pages';
+
+/** The same page for a group and, without one, for the instance. */
+export async function inventoryOf(
+  caller: Caller,
+  groupId: number | null,
+  canManage: boolean,
+  props: PageProps,
+): Promise<ReactNode> {
+  const group = groupId === null ? null : ({ kind: 'group', id: groupId } as const);
+  const query = await inventoryParams(props);
+  const page = await orNotFound(listInventory(caller, group, query));
+  const { search, state = '', scope = '' } = query;
+  const exportUrl = `/-/deploy_token_export?${new URLSearchParams({ group: String(groupId ?? ''), search, state, scope }).toString()}`;
+  const t = await getTranslations();
+  return (
+    <>
+      <PageHeader
+        title={t('nav.inventory')}
+        description={t(`inventory.description.${group ? 'group' : 'instance'}`)}
+      >
+        {canManage && <LifetimeButton group={group} lifetime={await getLifetime(caller, group)} />}
+      </PageHeader>
+      <InventoryList {...{ group, page, search, exportUrl }} canRevoke={canManage} />
+    </>
+  );
+}

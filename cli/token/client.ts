@@ -1,0 +1,76 @@
+import { errorCode, errorMessage, OperatorError } from '@/platform/errors';
+
+const PATIENCE_MS = 30_000;
+
+export interface Answer {
+  status: number;
+  body: unknown;
+  nextPage: string;
+  /** Why it was refused, if it was. */
+  refusal: string | undefined;
+}
+
+function refusalIn({ ok, status, headers }: Response, body: unknown): string | undefined {
+  if (ok) return undefined;
+  const { message, error } = (body ?? {}) as { message?: unknown; error?: unknown };
+  const said =
+    headers.get('gatepass-reason') ??
+    message ??
+    error ??
+    `The server answered ${status}. Check GATEPASS_URL.`;
+  return typeof said === 'string' ? said : JSON.stringify(said);
+}
+
+/** Calls the REST API of the server at GATEPASS_URL. A redirect is not followed, as the token would go along. */
+export async function callApi(
+  secret: string,
+  method: string,
+  path: string,
+  fields?: object,
+): Promise<Answer> {
+  const url = process.env.GATEPASS_URL?.trim().replace(/\/+$/, '') ?? '';
+  if (!/^https?:\/\//i.test(url) || !URL.canParse(url))
+    throw new OperatorError("Set GATEPASS_URL to the server's URL, such as https://gatepass.example.com.");
+  if (/\p{Cc}/u.test(secret)) throw new OperatorError('A token is one line of text.');
+  const response = await fetch(`${url}/api/v4${path}`, {
+    method,
+    headers: {
+      'private-token': Buffer.from(secret).toString('latin1'),
+      'content-type': 'application/json',
+      'user-agent': 'gatepass-cli',
+    },
+    body: fields && JSON.stringify(fields),
+    redirect: 'manual',
+    signal: AbortSignal.timeout(PATIENCE_MS),
+  }).catch((error: unknown) => {
+    const cause = (error as Error).cause ?? error;
+    throw new OperatorError(
+      `Cannot reach ${url} (${errorCode(cause) ?? errorMessage(cause)}). Check GATEPASS_URL.`,
+    );
+  });
+  const body: unknown = await response.json().catch(() => undefined);
+  if (response.status === 200 && body === undefined)
+    throw new OperatorError(`${url} does not answer as Gatepass does. Check GATEPASS_URL.`);
+  return {
+    status: response.status,
+    body,
+    nextPage: response.headers.get('x-next-page') ?? '',
+    refusal: refusalIn(response, body),
+  };
+}
+
+/** The same, with the personal access token in GATEPASS_TOKEN. Throws a refusal. */
+export async function callAsUser(method: string, path: string, fields?: object): Promise<Answer> {
+  const secret = process.env.GATEPASS_TOKEN?.trim();
+  if (!secret) throw new OperatorError('Set GATEPASS_TOKEN to a personal access token with the api scope.');
+  const answer = await callApi(secret, method, path, fields);
+  if (answer.refusal) throw new OperatorError(answer.refusal);
+  return answer;
+}
+
+/** Resolves once it is written, since the process ends right after. */
+export function print(asJson: boolean | undefined, value: unknown, text: string): Promise<unknown> {
+  return new Promise((written) =>
+    process.stdout.write(`${asJson ? JSON.stringify(value, null, 2) : text}\n`, written),
+  );
+}

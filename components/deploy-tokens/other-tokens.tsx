@@ -1,0 +1,42 @@
+'use client';
+
+import { useTranslations } from 'next-intl';
+import type { ReactNode } from 'react';
+import { listOtherTokensAction } from '@/app/actions/deploy-tokens';
+import type { NamespaceRef } from '@/core/namespaces/ref';
+import { useTokenColumns, type ListedToken } from '../tokens/columns';
+import { TokenListView } from '../tokens/token-list';
+import { useTokenList } from '../tokens/use-token-list';
+import { Badge } from '../ui/badge';
+import { Card } from '../ui/card';
+import { Disclosure } from '../ui/disclosure';
+
+interface OtherTokensProps {
+  holder: NamespaceRef & { id: number };
+  which: 'inactive' | 'inherited';
+  hrefOf?: (token: ListedToken) => string;
+}
+
+/** Folded away, and absent while there are none, so that a first token's panel stays plain. */
+export function OtherTokens({ holder, which, hrefOf }: OtherTokensProps): ReactNode {
+  const t = useTranslations('deployTokens');
+  const list = useTokenList(['deploy-tokens', holder.id, which], (page) =>
+    listOtherTokensAction(holder, which, page),
+  );
+  const columns = useTokenColumns({ forDeploy: true, hrefOf });
+  const total = list.query.data?.total;
+  if (!total) return null;
+  return (
+    <Disclosure
+      title={
+        <>
+          {t(which)} <Badge>{total}</Badge>
+        </>
+      }
+    >
+      <Card>
+        <TokenListView list={list} label={t(which)} columns={columns} empty={null} />
+      </Card>
+    </Disclosure>
+  );
+}

@@ -1,0 +1,48 @@
+'use client';
+
+import { Hourglass } from 'lucide-react';
+import { useTranslations } from 'next-intl';
+import type { ReactNode } from 'react';
+import { setLifetimeAction } from '@/app/actions/inventory';
+import type { NamespaceRef } from '@/core/namespaces/ref';
+import type { Lifetime } from '@/core/tokens/lifetime';
+import { lifetimeSchema } from '@/core/tokens/schema';
+import { callAction } from '../forms/call-action';
+import { TextField } from '../forms/field';
+import { FormDialog } from '../forms/form-dialog';
+import { Button } from '../ui/button';
+
+export function LifetimeButton({
+  group,
+  lifetime: { ownDays, maxDays },
+}: {
+  group: NamespaceRef | null;
+  lifetime: Lifetime;
+}): ReactNode {
+  const t = useTranslations();
+  return (
+    <FormDialog
+      trigger={(open) => (
+        <Button onClick={open}>
+          <Hourglass />
+          {maxDays ? t('lifetime.current', { days: maxDays }) : t('lifetime.title')}
+        </Button>
+      )}
+      title={t('lifetime.title')}
+      description={t('lifetime.description')}
+      submit={t('common.save')}
+      schema={lifetimeSchema}
+      defaultValues={{ maxLifetimeDays: String(ownDays ?? '') }}
+      onSubmit={(values) => callAction(setLifetimeAction(group, values)).then(() => t('settings.saved'))}
+    >
+      <TextField
+        name="maxLifetimeDays"
+        id="max_lifetime_days"
+        inputMode="numeric"
+        label={t('lifetime.days')}
+        hint={maxDays && maxDays !== ownDays ? t('lifetime.above', { days: maxDays }) : t('lifetime.hint')}
+        optional
+      />
+    </FormDialog>
+  );
+}

@@ -1,0 +1,131 @@
+'use client';
+
+import { Download, KeyRound } from 'lucide-react';
+import { useTranslations } from 'next-intl';
+import { useState, type ReactNode } from 'react';
+import { revokeInBulkAction } from '@/app/actions/inventory';
+import { DEPLOY_SCOPES } from '@/core/access/scopes';
+import type { Page } from '@/core/input/paging';
+import type { NamespaceRef } from '@/core/namespaces/ref';
+import { tokenPath } from '@/core/namespaces/urls';
+import { INVENTORY_STATES } from '@/core/tokens/schema';
+import type { HeldTokenView } from '@/core/tokens/view';
+import { callAction } from '../forms/call-action';
+import { ConfirmButton } from '../forms/confirm-button';
+import { useTokenColumns, type ListedToken } from '../tokens/columns';
+import { buttonClasses, Button } from '../ui/button';
+import { EmptyState } from '../ui/empty-state';
+import { ListCard } from '../ui/list-card';
+import { QuerySelect } from '../ui/query-select';
+import { Table, type Column } from '../ui/table';
+
+interface InventoryListProps {
+  group: NamespaceRef | null;
+  page: Page<HeldTokenView>;
+  search: string;
+  exportUrl: string;
+  canRevoke: boolean;
+}
+
+export function InventoryList({
+  group,
+  page: { items, ...page },
+  search,
+  exportUrl,
+  canRevoke,
+}: InventoryListProps): ReactNode {
+  const t = useTranslations();
+  const [ticked, setTicked] = useState<number[]>([]);
+  const revocable = items.filter(({ revoked }) => canRevoke && !revoked);
+  // Only what is on the screen can be revoked, whatever was ticked under another filter.
+  const chosen = revocable.filter(({ id }) => ticked.includes(id));
+  const columns = useTokenColumns({
+    forDeploy: true,
+    hrefOf: ({ id, holder }) => (holder ? tokenPath(holder, id) : ''),
+  });
+  const tick: Column<ListedToken> = {
+    header: t('inventory.select'),
+    kind: 'actions',
+    cell: ({ id, name, revoked }) =>
+      !revoked && (
+        <input
+          type="checkbox"
+          aria-label={t('inventory.selectNamed', { name })}
+          checked={ticked.includes(id)}
+          onChange={({ target }) =>
+            setTicked(target.checked ? [...ticked, id] : ticked.filter((other) => other !== id))
+          }
+          className="size-4 cursor-pointer align-middle accent-accent"
+        />
+      ),
+  };
+  const allChosen = chosen.length === revocable.length;
+
+  async function revoke(): Promise<string> {
+    const count = await callAction(
+      revokeInBulkAction(
+        group,
+        chosen.map(({ id }) => id),
+      ),
+    );
+    return t('inventory.revoked', { count });
+  }
+
+  const toolbar = (
+    <div className="flex flex-wrap items-center gap-2 border-b px-4 py-3 sm:px-5">
+      <QuerySelect
+        name="state"
+        label={t('inventory.state')}
+        options={INVENTORY_STATES.map((state) => [state, t(`inventory.states.${state}`)])}
+      />
+      <QuerySelect
+        name="scope"
+        label={t('tokens.scopes')}
+        options={[
+          ['', t('inventory.anyScope')],
+          ...DEPLOY_SCOPES.map((scope): [string, string] => [scope, scope]),
+        ]}
+      />
+      <a href={exportUrl} download className={buttonClasses({ className: 'mr-auto' })}>
+        <Download />
+        {t('inventory.export')}
+      </a>
+      {chosen.length > 0 && (
+        <ConfirmButton
+          size="md"
+          label={t('inventory.revoke', { count: chosen.length })}
+          title={t('inventory.revokeTitle', { count: chosen.length })}
+          description={t('inventory.revokeDescription', {
+            used: chosen.filter(({ lastUsedAt }) => lastUsedAt).length,
+          })}
+          onConfirm={revoke}
+        />
+      )}
+      {revocable.length > 0 && (
+        <Button variant="ghost" onClick={() => setTicked(allChosen ? [] : revocable.map(({ id }) => id))}>
+          {t(allChosen ? 'inventory.selectNone' : 'inventory.selectPage')}
+        </Button>
+      )}
+    </div>
+  );
+  return (
+    <ListCard
+      title={t('inventory.list')}
+      page={page}
+      search={search}
+      searchLabel={t('inventory.search')}
+      toolbar={toolbar}
+    >
+      {page.total === 0 ? (
+        <EmptyState icon={KeyRound} title={t('common.noMatches')} />
+      ) : (
+        <Table
+          label={t('inventory.list')}
+          columns={canRevoke ? [...columns, tick] : columns}
+          rows={items}
+          rowKey={({ id }) => id}
+        />
+      )}
+    </ListCard>
+  );
+}

@@ -1,0 +1,65 @@
+import { BellOff } from 'lucide-react';
+import { useTranslations } from 'next-intl';
+import type { ReactNode } from 'react';
+import type { Page } from '@/core/input/paging';
+import { NOTICES_PATH, tokenPath } from '@/core/namespaces/urls';
+import type { NoticeView } from '@/core/notices/list';
+import { LastUse } from '../tokens/cells';
+import { code } from '../ui/code';
+import { EmptyState } from '../ui/empty-state';
+import { Link } from '../ui/link';
+import { ListCard } from '../ui/list-card';
+import { Notice } from '../ui/notice';
+import { Table, type Column } from '../ui/table';
+import { Day } from '../ui/time';
+
+export function NoticeBanner({ count }: { count: number }): ReactNode {
+  const t = useTranslations('notices');
+  if (count === 0) return null;
+  return (
+    <Notice tone="warning">
+      {t('banner', { count })}{' '}
+      <Link href={NOTICES_PATH} className="font-medium underline">
+        {t('see')}
+      </Link>
+    </Notice>
+  );
+}
+
+export function NoticeList({ page: { items, ...page } }: { page: Page<NoticeView> }): ReactNode {
+  const t = useTranslations();
+
+  function wording({ kind, token: { revoked, expired, expiresAt } }: NoticeView): ReactNode {
+    if (kind === 'leaked') return t(revoked ? 'notices.leaked' : 'notices.oldSecretLeaked');
+    return t.rich(expired ? 'notices.expired' : 'notices.expiring', {
+      time: () => expiresAt && <Day value={expiresAt} withTime />,
+    });
+  }
+
+  const columns: Column<NoticeView>[] = [
+    {
+      header: t('tokens.name'),
+      kind: 'title',
+      cell: ({ token: { id, name, holder } }) =>
+        holder && (
+          <>
+            <Link href={tokenPath(holder, id)} className="text-accent hover:underline">
+              {name}
+            </Link>
+            <p className="text-[13px] font-normal text-muted">{code(holder.fullPath)}</p>
+          </>
+        ),
+    },
+    { header: t('notices.notice'), className: 'w-1/2', cell: wording },
+    { header: t('tokens.lastUsed'), cell: ({ token }) => <LastUse at={token.lastUsedAt} /> },
+  ];
+  return (
+    <ListCard
+      title={t('notices.list')}
+      page={page}
+      empty={<EmptyState icon={BellOff} title={t('notices.empty')} />}
+    >
+      <Table label={t('notices.list')} columns={columns} rows={items} rowKey={({ id }) => id} />
+    </ListCard>
+  );
+}

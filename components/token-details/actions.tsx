@@ -1,0 +1,136 @@
+'use client';
+
+import { RefreshCw } from 'lucide-react';
+import { useTranslations } from 'next-intl';
+import type { ReactNode } from 'react';
+import { useFormContext } from 'react-hook-form';
+import {
+  revokeDeployTokenAction,
+  rotateDeployTokenAction,
+  updateDeployTokenAction,
+} from '@/app/actions/deploy-tokens';
+import { refTo } from '@/core/namespaces/ref';
+import { rotationSchema, tokenChangesSchema, type RotationInput } from '@/core/tokens/schema';
+import type { DeployTokenView } from '@/core/tokens/view';
+import { Guides, type GuideSetting } from '../deploy-tokens/guides';
+import { OptionalFields } from '../deploy-tokens/optional-fields';
+import { RecentUse } from '../deploy-tokens/recent-use';
+import { callAction } from '../forms/call-action';
+import { ConfirmButton } from '../forms/confirm-button';
+import { ExpiryField } from '../forms/expiry-field';
+import { Field } from '../forms/field';
+import { FormDialog } from '../forms/form-dialog';
+import { useReveal } from '../tokens/reveal-provider';
+import { Button } from '../ui/button';
+import { Select } from '../ui/input';
+
+const OVERLAP_HOURS = [0, 1, 24, 7 * 24, 30 * 24];
+
+interface TokenActionsProps extends GuideSetting {
+  token: DeployTokenView;
+  maxDays: number | null;
+}
+
+function OverlapField(): ReactNode {
+  const t = useTranslations('rotation');
+  const { register } = useFormContext();
+  return (
+    <Field name="overlapSeconds" id="rotation_overlap" label={t('overlap')} hint={t('overlapHint')}>
+      {(control) => (
+        <Select {...control} {...register('overlapSeconds', { valueAsNumber: true })}>
+          {OVERLAP_HOURS.map((hours) => (
+            <option key={hours} value={hours * 3600}>
+              {hours < 24 ? t('hours', { hours }) : t('days', { days: hours / 24 })}
+            </option>
+          ))}
+        </Select>
+      )}
+    </Field>
+  );
+}
+
+function Rotate({ token, maxDays, ...setting }: TokenActionsProps): ReactNode {
+  const t = useTranslations('rotation');
+  const reveal = useReveal();
+
+  async function rotate(values: RotationInput): Promise<undefined> {
+    const rotated = await callAction(rotateDeployTokenAction(refTo(setting.holder), token.id, values));
+    reveal({
+      title: t('revealTitle'),
+      token: rotated,
+      commands: (onCopied) => <Guides {...setting} token={rotated} onCopied={onCopied} />,
+      fallbackFocus: () => document.getElementById('rotate_token'),
+    });
+  }
+
+  return (
+    <FormDialog
+      trigger={(open) => (
+        <Button id="rotate_token" variant="primary" onClick={open}>
+          <RefreshCw />
+          {t('rotate')}
+        </Button>
+      )}
+      title={t('title', { name: token.name })}
+      description={t('description')}
+      submit={t('submit')}
+      schema={rotationSchema}
+      defaultValues={{ overlapSeconds: 86_400 }}
+      onSubmit={rotate}
+    >
+      <OverlapField />
+      <ExpiryField
+        id="rotation_expires_at"
+        blankMeans={maxDays ? t('keepsWithin', { days: maxDays }) : t('keeps')}
+      />
+    </FormDialog>
+  );
+}
+
+export function TokenActions(props: TokenActionsProps): ReactNode {
+  const t = useTranslations();
+  const { id, name, lastFour, description, allowedIps, disabled } = props.token;
+  const holder = refTo(props.holder);
+  const toggle = disabled ? 'resume' : 'pause';
+  return (
+    <>
+      <Rotate {...props} />
+      <FormDialog
+        trigger={(open) => <Button onClick={open}>{t('common.edit')}</Button>}
+        title={t('common.editNamed', { name })}
+        description={t('tokenDetails.editDescription')}
+        submit={t('common.save')}
+        schema={tokenChangesSchema}
+        defaultValues={{ description, allowedIps: allowedIps.join('\n') }}
+        onSubmit={(values) =>
+          callAction(updateDeployTokenAction(holder, id, values)).then(() => t('settings.saved'))
+        }
+      >
+        <OptionalFields />
+      </FormDialog>
+      <ConfirmButton
+        size="md"
+        harmless
+        label={t(`tokenDetails.${toggle}.label`)}
+        title={t(`tokenDetails.${toggle}.title`, { name })}
+        description={t(`tokenDetails.${toggle}.description`)}
+        onConfirm={() =>
+          callAction(updateDeployTokenAction(holder, id, { disabled: !disabled })).then(() =>
+            t('settings.saved'),
+          )
+        }
+      />
+      <ConfirmButton
+        size="md"
+        label={t('tokens.revoke')}
+        title={t('tokens.revokeTitle', { name })}
+        description={t('tokens.revokeDescription', { lastFour })}
+        onConfirm={() =>
+          callAction(revokeDeployTokenAction(holder, id)).then(() => t('tokens.revoked', { name }))
+        }
+      >
+        <RecentUse holder={holder} tokenId={id} />
+      </ConfirmButton>
+    </>
+  );
+}

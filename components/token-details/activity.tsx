@@ -1,0 +1,91 @@
+'use client';
+
+import { Activity } from 'lucide-react';
+import { useTranslations } from 'next-intl';
+import type { ReactNode } from 'react';
+import type { ActivityView } from '@/core/activity/read';
+import type { Page } from '@/core/input/paging';
+import { Badge } from '../ui/badge';
+import { code } from '../ui/code';
+import { EmptyState } from '../ui/empty-state';
+import { ListCard } from '../ui/list-card';
+import { QuerySelect } from '../ui/query-select';
+import { Table, type Column } from '../ui/table';
+import { Day } from '../ui/time';
+
+const Aside = ({ children }: { children: ReactNode }): ReactNode => (
+  <p className="text-[13px] font-normal text-muted">{children}</p>
+);
+
+function Outcome({ row: { reason, scope, count, oldSecret } }: { row: ActivityView }): ReactNode {
+  const t = useTranslations('activity');
+  const values = { scope: scope ?? '' };
+  return (
+    <div className="space-y-1">
+      <p className="flex flex-wrap items-center gap-1.5">
+        <Badge tone={reason ? 'danger' : 'accent'}>{t(reason ? 'refused' : 'allowed')}</Badge>
+        {oldSecret && <Badge tone="warning">{t('oldSecret')}</Badge>}
+        {count > 1 && <span className="text-[13px] text-muted">{t('times', { count })}</span>}
+      </p>
+      {reason && <p>{t(`reasons.${reason}.why`, values)}</p>}
+      {reason && <Aside>{t(`reasons.${reason}.remedy`, values)}</Aside>}
+    </div>
+  );
+}
+
+export function ActivityList({
+  page: { items, ...page },
+  refusedOnly,
+}: {
+  page: Page<ActivityView>;
+  refusedOnly: boolean;
+}): ReactNode {
+  const t = useTranslations('activity');
+  const columns: Column<ActivityView>[] = [
+    {
+      header: t('request'),
+      kind: 'title',
+      className: 'w-1/4',
+      cell: ({ service, action, path, reason }) => (
+        <>
+          {t(`services.${service}`)} · {t(`actions.${action}`)}
+          <Aside>{path ? code(path) : reason === 'outside-reach' && t('hidden')}</Aside>
+        </>
+      ),
+    },
+    { header: t('outcome'), className: 'w-2/5', cell: (row) => <Outcome row={row} /> },
+    {
+      header: t('from'),
+      cell: ({ address, client }) => (
+        <>
+          {address ? code(address) : t('several')}
+          <Aside>{client}</Aside>
+        </>
+      ),
+    },
+    { header: t('when'), cell: ({ lastAt }) => <Day value={lastAt} withTime /> },
+  ];
+  const filter = (
+    <QuerySelect
+      name="refused"
+      label={t('show')}
+      options={[
+        ['', t('all')],
+        ['true', t('refusedOnly')],
+      ]}
+    />
+  );
+  return (
+    <ListCard title={t('title')} page={page} actions={filter}>
+      {page.total === 0 ? (
+        <EmptyState
+          icon={Activity}
+          title={t(refusedOnly ? 'noRefusals' : 'empty')}
+          description={t('emptyDescription')}
+        />
+      ) : (
+        <Table label={t('title')} columns={columns} rows={items} rowKey={(row) => JSON.stringify(row)} />
+      )}
+    </ListCard>
+  );
+}

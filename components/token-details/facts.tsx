@@ -1,0 +1,48 @@
+import { useTranslations } from 'next-intl';
+import type { ReactNode } from 'react';
+import type { DeployTokenView } from '@/core/tokens/view';
+import { Expiry, LastUse, Scopes } from '../tokens/cells';
+import { Card, CardBody } from '../ui/card';
+import { code } from '../ui/code';
+import { Day } from '../ui/time';
+
+export function TokenFacts({ token }: { token: DeployTokenView }): ReactNode {
+  const t = useTranslations();
+  const facts: Record<string, ReactNode> = {
+    [t('tokens.username')]: code(token.username),
+    [t('tokens.lastUsed')]: (
+      <>
+        <LastUse at={token.lastUsedAt} withTime />{' '}
+        {token.lastUsedIp && <span className="text-muted">{code(token.lastUsedIp)}</span>}
+      </>
+    ),
+    [t('tokens.expires')]: <Expiry at={token.expiresAt} revoked={token.revoked} />,
+    [t('tokens.scopes')]: <Scopes scopes={token.scopes} />,
+    [t('tokenDetails.allowedIps')]:
+      token.allowedIps.length > 0 ? (
+        code(token.allowedIps.join(', '))
+      ) : (
+        <span className="text-muted">{t('tokenDetails.anyAddress')}</span>
+      ),
+    [t(token.rotatedAt ? 'tokenDetails.rotated' : 'tokens.created')]: (
+      <>
+        <Day value={token.rotatedAt ?? token.createdAt} />{' '}
+        <span className="text-muted">{code(`••••${token.lastFour}`)}</span>
+      </>
+    ),
+  };
+  return (
+    <Card>
+      <CardBody>
+        <dl className="grid grid-cols-1 gap-x-6 gap-y-4 @md:grid-cols-2 @3xl:grid-cols-3">
+          {Object.entries(facts).map(([label, value]) => (
+            <div key={label}>
+              <dt className="mb-0.5 text-[13px] text-muted">{label}</dt>
+              <dd className="wrap-anywhere">{value}</dd>
+            </div>
+          ))}
+        </dl>
+      </CardBody>
+    </Card>
+  );
+}

@@ -1,0 +1,26 @@
+'use client';
+
+import { ChevronRight } from 'lucide-react';
+import { Collapsible } from 'radix-ui';
+import { useState, type ReactNode } from 'react';
+
+interface DisclosureProps {
+  title: ReactNode;
+  /** Keeps it open, as when there is an error inside. */
+  forceOpen?: boolean;
+  children: ReactNode;
+}
+
+export function Disclosure({ title, forceOpen = false, children }: DisclosureProps): ReactNode {
+  const [open, setOpen] = useState(false);
+  if (forceOpen && !open) setOpen(true);
+  return (
+    <Collapsible.Root open={open} onOpenChange={setOpen}>
+      <Collapsible.Trigger className="group flex items-center gap-1.5 rounded-md text-left font-medium">
+        <ChevronRight className="size-4 shrink-0 text-muted group-data-[state=open]:rotate-90" />
+        {title}
+      </Collapsible.Trigger>
+      <Collapsible.Content className="mt-3 space-y-5">{children}</Collapsible.Content>
+    </Collapsible.Root>
+  );
+}

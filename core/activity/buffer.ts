@@ -1,0 +1,80 @@
+import { createHash } from 'node:crypto';
+import { LRUCache } from 'lru-cache';
+import type { Attempt, Tally } from './terms';
+
+const HOUR_MS = 3_600_000;
+const MAX_KINDS_PER_HOUR = 2000;
+export const MAX_PENDING = 20_000;
+
+export interface Row extends Attempt, Tally {
+  tokenId: number;
+  key: string;
+}
+
+export interface Use {
+  tokenId: number;
+  at: Date;
+  address: string | null;
+  scopes: string[];
+}
+
+function keyOf(tokenId: number, hour: number, attempt: Attempt): string {
+  return createHash('sha256')
+    .update(JSON.stringify([tokenId, hour, attempt]))
+    .digest('base64url')
+    .slice(0, 22);
+}
+
+/** Holds activity until it is written. Repeats are folded, and under a flood detail is given up before counts are. */
+export class ActivityBuffer {
+  private readonly rows = new Map<string, Row>();
+  private readonly uses = new Map<number, Use>();
+  private readonly known = new LRUCache<string, true>({ max: 50_000 });
+  private readonly kinds = new LRUCache<string, number>({ max: 10_000 });
+
+  add(tokenId: number, attempt: Attempt, usedScopes: string[], at: Date = new Date()): void {
+    const hour = Math.floor(at.getTime() / HOUR_MS);
+    const key = keyOf(tokenId, hour, attempt);
+    const tally = { tokenId, count: 1, firstAt: at, lastAt: at };
+    if (this.hasRoomFor(key, `${tokenId} ${hour}`)) this.putRow({ ...attempt, ...tally, key });
+    else {
+      const vague = { ...attempt, namespaceId: null, address: null, client: null };
+      this.putRow({ ...vague, ...tally, key: keyOf(tokenId, hour, vague) });
+    }
+    if (attempt.reason === null) this.putUse({ tokenId, at, address: attempt.address, scopes: usedScopes });
+  }
+
+  take(): { rows: Row[]; uses: Use[] } {
+    const taken = { rows: [...this.rows.values()], uses: [...this.uses.values()] };
+    this.rows.clear();
+    this.uses.clear();
+    return taken;
+  }
+
+  putRow(row: Row): void {
+    const held = this.rows.get(row.key);
+    if (held) {
+      held.count += row.count;
+      if (row.firstAt < held.firstAt) held.firstAt = row.firstAt;
+      if (row.lastAt > held.lastAt) held.lastAt = row.lastAt;
+    } else if (this.rows.size < MAX_PENDING) this.rows.set(row.key, row);
+  }
+
+  putUse(use: Use): void {
+    const held = this.uses.get(use.tokenId);
+    if (!held && this.uses.size >= MAX_PENDING) return;
+    const scopes = [...new Set([...(held?.scopes ?? []), ...use.scopes])];
+    this.uses.set(use.tokenId, { ...(held && held.at > use.at ? held : use), scopes });
+  }
+
+  private hasRoomFor(key: string, tokenAndHour: string): boolean {
+    if (this.rows.has(key)) return true;
+    if (this.rows.size >= MAX_PENDING / 2) return false;
+    if (this.known.get(key)) return true;
+    const kinds = this.kinds.get(tokenAndHour) ?? 0;
+    if (kinds >= MAX_KINDS_PER_HOUR) return false;
+    this.kinds.set(tokenAndHour, kinds + 1);
+    this.known.set(key, true);
+    return true;
+  }
+}

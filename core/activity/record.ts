@@ -1,0 +1,81 @@
+import { redactSecrets } from '@/platform/log';
+import type { Caller, DeployCaller } from '../access/caller';
+import type { Decision } from '../access/decide';
+import type { Denial } from '../access/denial';
+import { POLICY, type Action } from '../access/policy';
+import { activityBuffer } from './store';
+import {
+  ACTIVITY_ACTIONS,
+  REFUSAL_REASONS,
+  type ActivityAction,
+  type Attempt,
+  type RefusalReason,
+} from './terms';
+
+const MAX_CLIENT_LENGTH = 120;
+
+/** Passing these is not yet a use: the request that matters follows. */
+const PRELIMINARY: Action[] = ['registry:authenticate', 'deploy-token:self'];
+
+/** A caller lives for one request, whose first real decision is the one that counts. */
+const recorded = new WeakSet<Caller>();
+
+function actionOf(action: Action): ActivityAction {
+  if (action.startsWith('registry:')) return 'login';
+  return ACTIVITY_ACTIONS.find((known) => known === action.replace('-anywhere', '')) ?? 'other';
+}
+
+function reasonOf({ reason }: Denial): RefusalReason {
+  if (reason === 'not-found') return 'outside-reach';
+  return REFUSAL_REASONS.find((known) => known === reason) ?? 'not-for-deploy-tokens';
+}
+
+function scopesUsedFor(action: Action, { token }: DeployCaller): string[] {
+  const alternatives = actionOf(action) === 'login' ? [] : (POLICY[action].deploy ?? []);
+  return (
+    alternatives
+      .map((need) => [need].flat())
+      .find((scopes) => scopes.every((scope) => token.scopes.includes(scope))) ?? []
+  );
+}
+
+function record(
+  { token, origin, secret }: DeployCaller,
+  what: Pick<Attempt, 'action' | 'namespaceId' | 'reason' | 'scope'>,
+  usedScopes: string[],
+): void {
+  const attempt: Attempt = {
+    ...what,
+    service: what.action === 'proxy:pull' ? 'proxy' : origin.service,
+    address: origin.address.slice(0, 64),
+    client: redactSecrets(origin.client)
+      .replace(/[^ -~]/g, '?')
+      .slice(0, MAX_CLIENT_LENGTH),
+    oldSecret: secret.endsAt !== null,
+  };
+  activityBuffer().add(token.id, attempt, usedScopes);
+}
+
+/** Touches only memory. */
+export function recordDecision(
+  caller: Caller,
+  action: Action,
+  namespaceId: number | null,
+  decision: Decision,
+): void {
+  if (caller.kind !== 'deploy-token' || recorded.has(caller)) return;
+  if (decision.granted && PRELIMINARY.includes(action)) return;
+  recorded.add(caller);
+  const denial = decision.granted ? undefined : decision.denial;
+  const scope = denial?.reason === 'missing-scope' ? denial.scope : null;
+  record(
+    caller,
+    { action: actionOf(action), namespaceId, reason: denial ? reasonOf(denial) : null, scope },
+    scopesUsedFor(action, caller),
+  );
+}
+
+/** The client hears only "401". The token's owners hear why. */
+export function recordWrongUsername(caller: DeployCaller): void {
+  record(caller, { action: 'login', namespaceId: null, reason: 'wrong-username', scope: null }, []);
+}

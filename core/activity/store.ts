@@ -1,0 +1,68 @@
+import { config } from '@/platform/config/config';
+import { db } from '@/platform/database/client';
+import type { ScheduledJob } from '@/platform/jobs';
+import { processWide } from '@/platform/process-wide';
+import type { Chore } from '@/platform/repeat';
+import { DAY_MS } from '../input/expiry';
+import { ActivityBuffer, type Row, type Use } from './buffer';
+
+export function activityBuffer(): ActivityBuffer {
+  return processWide('activity', () => new ActivityBuffer());
+}
+
+/** In the order of their keys, so that two nodes cannot deadlock. */
+async function writeRows(rows: Row[]): Promise<void> {
+  await db().$executeRaw`
+    INSERT INTO token_activity AS held
+      (token_id, key, service, action, namespace_id, address, client, reason, scope, old_secret, count, first_at, last_at)
+    SELECT * FROM jsonb_to_recordset(${JSON.stringify(rows)}::jsonb) AS given (
+      "tokenId" int, key text, service text, action text, "namespaceId" int, address text, client text, reason text,
+      scope text, "oldSecret" boolean, count int, "firstAt" timestamp, "lastAt" timestamp)
+    ORDER BY key
+    ON CONFLICT (token_id, key) DO UPDATE SET
+      count = held.count + excluded.count,
+      first_at = LEAST(held.first_at, excluded.first_at),
+      last_at = GREATEST(held.last_at, excluded.last_at)`;
+}
+
+/** Skips the tokens that somebody is changing, and returns their uses for the next time. */
+async function writeUses(uses: Use[]): Promise<Use[]> {
+  const written = await db().$queryRaw<{ id: number }[]>`
+    WITH free AS (
+      SELECT given.* FROM jsonb_to_recordset(${JSON.stringify(uses)}::jsonb)
+        AS given ("tokenId" int, at timestamp, address text, scopes text[])
+      JOIN deploy_tokens ON id = "tokenId" FOR NO KEY UPDATE OF deploy_tokens SKIP LOCKED)
+    UPDATE deploy_tokens SET
+      last_used_ip = CASE WHEN last_used_at > at THEN last_used_ip ELSE address END,
+      last_used_at = GREATEST(last_used_at, at),
+      used_scopes = ARRAY(SELECT DISTINCT unnest(used_scopes || free.scopes))
+    FROM free WHERE id = "tokenId" RETURNING id`;
+  const ids = new Set(written.map(({ id }) => id));
+  return uses.filter(({ tokenId }) => !ids.has(tokenId));
+}
+
+export const ACTIVITY_WRITES: Chore = {
+  name: 'write-activity',
+  everyMs: 1000,
+  run: async () => {
+    const buffer = activityBuffer();
+    const unwritten = buffer.take();
+    try {
+      if (unwritten.uses.length > 0) unwritten.uses = await writeUses(unwritten.uses);
+      if (unwritten.rows.length > 0) await writeRows(unwritten.rows);
+      unwritten.rows = [];
+    } finally {
+      for (const row of unwritten.rows) buffer.putRow(row);
+      for (const use of unwritten.uses) buffer.putUse(use);
+    }
+  },
+};
+
+export const ACTIVITY_RETENTION: ScheduledJob = {
+  name: 'prune-activity',
+  schedule: '43 * * * *',
+  run: async () => {
+    const before = new Date(Date.now() - config().activityDays * DAY_MS);
+    await db().tokenActivity.deleteMany({ where: { firstAt: { lt: before } } });
+  },
+};

@@ -1,0 +1,64 @@
+import { db, type Prisma } from '@/platform/database/client';
+import { authorizeOnInstance, authorizeUser } from '../access/authorize';
+import type { Caller } from '../access/caller';
+import { narrowedByService } from '../access/external';
+import { containing, mapPage, paginate, type Page, type PageRequest } from '../input/paging';
+import type { NamespaceRef } from '../namespaces/ref';
+import type { AuditEntry } from './record';
+
+export interface AuditView {
+  id: number;
+  event: AuditEntry['event'];
+  authorId: number | null;
+  authorName: string | null;
+  namespaceId: number | null;
+  /** As it was at the time. */
+  namespacePath: string | null;
+  targetId: number;
+  details: Record<string, unknown>;
+  createdAt: Date;
+}
+
+async function visibleAt(caller: Caller, place: NamespaceRef | null): Promise<Prisma.AuditEventWhereInput> {
+  if (!place) {
+    authorizeOnInstance(caller, 'audit:read-all');
+    return {};
+  }
+  const { user, namespace, action } = await authorizeUser(caller, 'audit:read', place);
+  const below = { ancestorIds: { has: namespace.id } };
+  const allowed = await narrowedByService(user, action, below);
+  const refused =
+    allowed === below
+      ? []
+      : await db().namespace.findMany({ where: { ...below, NOT: allowed }, select: { id: true } });
+  return { placeIds: { has: namespace.id }, namespaceId: { notIn: refused.map(({ id }) => id) } };
+}
+
+/** What happened at and below a group or project, or without one, anywhere. The latest first. */
+export async function listAuditEvents(
+  caller: Caller,
+  place: NamespaceRef | null,
+  query: PageRequest & { search?: string },
+): Promise<Page<AuditView>> {
+  const visible = await visibleAt(caller, place);
+  const text = query.search ? containing(query.search) : undefined;
+  const matches = text && [
+    { authorName: text },
+    { namespacePath: text },
+    { event: text },
+    { details: { path: ['name'], string_contains: text.contains, mode: text.mode } },
+  ];
+  const where = { ...visible, OR: matches };
+  const page = await paginate(
+    query,
+    () => db().auditEvent.count({ where }),
+    (window) =>
+      db().auditEvent.findMany({ where, omit: { placeIds: true }, orderBy: { id: 'desc' }, ...window }),
+  );
+  return mapPage(page, (row) => ({
+    ...row,
+    id: Number(row.id),
+    event: row.event as AuditView['event'],
+    details: row.details as AuditView['details'],
+  }));
+}

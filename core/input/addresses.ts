@@ -1,0 +1,44 @@
+import ipaddr from 'ipaddr.js';
+import { z } from 'zod';
+import { problem } from './problems';
+
+const MAX_RANGES = 100;
+
+/** The usual spelling of an address or a range, if it is one. Forms that tools read differently, such as 010.1, are not. */
+function normaliseRange(text: string): string | undefined {
+  const [, address = '', bits] = /^\[?([\da-f.:]{2,45})\]?(?:\/(\d{1,3}))?$/i.exec(text) ?? [];
+  if (!z.ipv4().safeParse(address).success && !ipaddr.IPv6.isValid(address)) return undefined;
+  const parsed = ipaddr.process(address);
+  if (bits === undefined) return parsed.toString();
+  const isIpv4 = parsed.kind() === 'ipv4';
+  const length = Number(bits) - (isIpv4 && address.includes(':') ? 96 : 0);
+  return length >= 0 && length <= (isIpv4 ? 32 : 128) ? `${parsed.toString()}/${length}` : undefined;
+}
+
+/** A list, or text with commas, spaces or lines between its entries. */
+export const addressesField = z
+  .union([z.string(), z.array(z.string())], problem('addressInvalid'))
+  .transform((given) =>
+    [given]
+      .flat()
+      .flatMap((entry) => entry.split(/[\s,;]+/))
+      .filter(Boolean),
+  )
+  .refine((entries) => entries.length <= MAX_RANGES, { ...problem('tooManyAddresses'), abort: true })
+  .transform((entries, context) => {
+    const ranges = entries.flatMap((entry) => normaliseRange(entry) ?? []);
+    if (ranges.length < entries.length)
+      context.addIssue({ code: 'custom', message: problem('addressInvalid').error });
+    return [...new Set(ranges)];
+  });
+
+export function isWithin(address: string, ranges: readonly string[]): boolean {
+  if (!ipaddr.isValid(address)) return false;
+  const parsed = ipaddr.process(address);
+  return ranges.some((range) => {
+    const [base, bits] = ipaddr.parseCIDR(
+      range.includes('/') ? range : `${range}/${range.includes(':') ? 128 : 32}`,
+    );
+    return base.kind() === parsed.kind() && parsed.match(base, bits);
+  });
+}

@@ -1,0 +1,57 @@
+import { db, type Delivery } from '@/platform/database/client';
+import { errorMessage } from '@/platform/errors';
+import { log } from '@/platform/log';
+import { sendMail, type Mail } from '@/platform/mail';
+import type { Chore } from '@/platform/repeat';
+import { callWebhook } from '../webhooks/call';
+
+const RETRY_SECONDS = [5, 30, 120, 600, 3600, 4 * 3600, 12 * 3600, 24 * 3600];
+const LEASE_SECONDS = 120;
+const AT_ONCE = 20;
+
+const inSeconds = (seconds: number): Date => new Date(Date.now() + seconds * 1000);
+
+async function attempt({ id, webhookId, body, attempts }: Delivery): Promise<void> {
+  try {
+    await (webhookId === null ? sendMail(id, JSON.parse(body) as Mail) : callWebhook(webhookId, id, body));
+  } catch (error) {
+    const wait = RETRY_SECONDS[attempts];
+    log().warn({ webhookId, reason: errorMessage(error), retryInSeconds: wait ?? null }, 'delivery failed');
+    if (wait !== undefined) {
+      await db().delivery.updateMany({
+        where: { id },
+        data: { attempts: attempts + 1, dueAt: inSeconds(wait) },
+      });
+      return;
+    }
+  }
+  await db().delivery.deleteMany({ where: { id } });
+}
+
+/** Mails and webhook calls take turns of their own, so that a dead receiver holds up no mail. */
+function deliveries(name: string, webhookId: null | { not: null }): Chore {
+  async function run(stopping: AbortSignal): Promise<void> {
+    while (!stopping.aborted) {
+      const due = { webhookId, dueAt: { lte: new Date() } };
+      const found = await db().delivery.findMany({
+        where: due,
+        orderBy: { dueAt: 'asc' },
+        select: { id: true },
+        take: AT_ONCE,
+      });
+      if (found.length === 0) return;
+      // Putting it off is the claim. If this node dies, another tries when that time has come.
+      const claimed = await db().delivery.updateManyAndReturn({
+        where: { ...due, id: { in: found.map(({ id }) => id) } },
+        data: { dueAt: inSeconds(LEASE_SECONDS) },
+      });
+      await Promise.all(claimed.map(attempt));
+    }
+  }
+  return { name, everyMs: 2000, run };
+}
+
+export const DELIVERIES: Chore[] = [
+  deliveries('send-mail', null),
+  deliveries('call-webhooks', { not: null }),
+];

@@ -1,0 +1,35 @@
+import { db } from '@/platform/database/client';
+import type { Chore } from '@/platform/repeat';
+import { queueWebhooks } from '../webhooks/queue';
+import { notify } from './notify';
+import { noticeDue } from './windows';
+
+/** Moving a token's next notice and queueing this one are one transaction, so it happens once on all nodes. */
+async function noticeNext(): Promise<boolean> {
+  const now = new Date();
+  const due = await db().deployToken.findFirst({
+    where: { nextNoticeAt: { lte: now } },
+    orderBy: { nextNoticeAt: 'asc' },
+    include: { holder: true },
+  });
+  if (!due) return false;
+  const { interval, nextNoticeAt } = noticeDue(due.expiresAt ?? now, now);
+  await db().$transaction(async (transaction) => {
+    const { count } = await transaction.deployToken.updateMany({
+      where: { id: due.id, nextNoticeAt: due.nextNoticeAt },
+      data: { nextNoticeAt },
+    });
+    if (count === 0) return;
+    await notify(transaction, 'expiring', due);
+    await queueWebhooks(transaction, 'expiring', [due], { interval });
+  });
+  return true;
+}
+
+export const EXPIRY_NOTICES: Chore = {
+  name: 'notice-expiry',
+  everyMs: 3000,
+  run: async (stopping) => {
+    while (!stopping.aborted && (await noticeNext()));
+  },
+};

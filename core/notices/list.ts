@@ -1,0 +1,60 @@
+import { db, type Prisma } from '@/platform/database/client';
+import { whereMember } from '../access/access-level';
+import { authorizeOnInstance } from '../access/authorize';
+import type { Caller, UserIdentity } from '../access/caller';
+import { narrowedByService } from '../access/external';
+import { POLICY } from '../access/policy';
+import { ROLES } from '../access/roles';
+import { DAY_MS } from '../input/expiry';
+import { mapPage, paginate, type Page, type PageRequest } from '../input/paging';
+import { heldTokenView, WITH_HOLDER, type HeldTokenView } from '../tokens/view';
+import type { NoticeKind } from './notify';
+
+const SHOWN_AFTERWARDS_MS = 7 * DAY_MS;
+
+export interface NoticeView {
+  id: number;
+  kind: NoticeKind;
+  createdAt: Date;
+  token: HeldTokenView;
+}
+
+async function managedBy(user: UserIdentity): Promise<Prisma.NamespaceWhereInput> {
+  if (user.isAdmin) return {};
+  const action = 'deploy-token:change';
+  const places = (['project', 'group'] as const).map(async (kind) => ({
+    kind,
+    ...(await whereMember(user, ROLES[POLICY[action][kind] ?? 'owner'])),
+  }));
+  return narrowedByService(user, action, { OR: await Promise.all(places) });
+}
+
+/** About the tokens that the user manages. A notice goes when it is dealt with, or a week after what it tells of. */
+export async function listNotices(caller: Caller, query: PageRequest): Promise<Page<NoticeView>> {
+  const { user } = authorizeOnInstance(caller, 'notice:read');
+  const recent = { gt: new Date(Date.now() - SHOWN_AFTERWARDS_MS) };
+  const where = {
+    token: { deletedAt: null, holder: await managedBy(user) },
+    OR: [
+      { kind: 'expiring', token: { revokedAt: null, expiresAt: recent } },
+      { kind: 'leaked', createdAt: recent },
+    ],
+  };
+  const page = await paginate(
+    query,
+    () => db().notice.count({ where }),
+    (window) =>
+      db().notice.findMany({
+        where,
+        include: { token: { include: WITH_HOLDER } },
+        orderBy: { id: 'desc' },
+        ...window,
+      }),
+  );
+  return mapPage(page, ({ id, kind, createdAt, token }) => ({
+    id,
+    kind: kind as NoticeKind,
+    createdAt,
+    token: heldTokenView(token),
+  }));
+}

@@ -1,0 +1,24 @@
+import { DAY_MS, hasExpired } from '../input/expiry';
+
+/** From the earliest notice to the last, under GitLab's names. The last is for a token's final day. */
+const WINDOWS = [
+  { days: 60, interval: 'sixty_days' },
+  { days: 30, interval: 'thirty_days' },
+  { days: 7, interval: 'seven_days' },
+  { days: 1, interval: 'one_day' },
+] as const;
+
+function opening(expiresAt: Date, { days }: { days: number }): Date {
+  return new Date(expiresAt.getTime() - days * DAY_MS);
+}
+
+export function firstNoticeAt(expiresAt: Date | null): Date | null {
+  return expiresAt && !hasExpired(expiresAt) ? opening(expiresAt, WINDOWS[0]) : null;
+}
+
+/** The notice that is due, and when the next is. Windows that were missed are not made up for one by one. */
+export function noticeDue(expiresAt: Date, now: Date): { interval: string; nextNoticeAt: Date | null } {
+  const next = WINDOWS.find((window) => opening(expiresAt, window) > now);
+  const { interval } = WINDOWS.findLast((window) => opening(expiresAt, window) <= now) ?? WINDOWS[0];
+  return { interval, nextNoticeAt: next ? opening(expiresAt, next) : null };
+}

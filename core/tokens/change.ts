@@ -1,0 +1,61 @@
+import type { DeployToken, Transaction } from '@/platform/database/client';
+import { authorizeUser, type UserGrant } from '../access/authorize';
+import type { Caller } from '../access/caller';
+import { recordAudit } from '../audit/record';
+import { CoreError, missing } from '../errors';
+import { isId } from '../input/fields';
+import { validate } from '../input/validate';
+import type { NamespaceRef } from '../namespaces/ref';
+import { withTreeLock } from '../namespaces/tree-lock';
+import { loadHeldToken } from './find';
+import { tokenChangesSchema, type TokenChangesInput } from './schema';
+import { auditDetailsOf, deployTokenView, type DeployTokenView } from './view';
+
+export async function lockToken(transaction: Transaction, id: number): Promise<void> {
+  await transaction.$executeRaw`SELECT 1 FROM deploy_tokens WHERE id = ${id} FOR UPDATE`;
+}
+
+/** Runs a change to a token that is not revoked. No other change and no revoke overlaps it. */
+export async function changeToken<Result>(
+  caller: Caller,
+  holder: NamespaceRef,
+  tokenId: number,
+  work: (transaction: Transaction, token: DeployToken, grant: UserGrant) => Promise<Result>,
+): Promise<Result> {
+  return withTreeLock(
+    await authorizeUser(caller, 'deploy-token:change', holder),
+    async (transaction, grant) => {
+      if (!isId(tokenId)) throw missing('token');
+      await lockToken(transaction, tokenId);
+      const token = await loadHeldToken(grant.namespace.id, tokenId, transaction);
+      if (token.revokedAt) throw new CoreError({ type: 'rule', rule: 'token-revoked' });
+      return work(transaction, token, grant);
+    },
+  );
+}
+
+/** What is left out stays as it is. */
+export function updateDeployToken(
+  caller: Caller,
+  holder: NamespaceRef,
+  tokenId: number,
+  input: TokenChangesInput,
+): Promise<DeployTokenView> {
+  return changeToken(caller, holder, tokenId, async (transaction, before, { user, namespace }) => {
+    const { disabled = before.disabledAt !== null, ...fields } = validate(tokenChangesSchema, input);
+    const disabledAt = disabled ? (before.disabledAt ?? new Date()) : null;
+    const token = await transaction.deployToken.update({
+      where: { id: before.id },
+      data: { ...fields, disabledAt },
+    });
+    const change = disabledAt === before.disabledAt ? 'updated' : disabled ? 'paused' : 'resumed';
+    await recordAudit(transaction, {
+      event: `deploy_token_${change}`,
+      author: user,
+      namespace,
+      targetId: token.id,
+      details: auditDetailsOf(token),
+    });
+    return deployTokenView(token);
+  });
+}

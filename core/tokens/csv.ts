@@ -1,0 +1,58 @@
+import { stringify } from 'csv-stringify/sync';
+import type { Caller } from '../access/caller';
+import type { NamespaceRef } from '../namespaces/ref';
+import { readInventory } from './inventory';
+import type { InventoryFilter } from './schema';
+import { statusOf } from './status';
+import type { HeldTokenView } from './view';
+
+const COLUMNS: Record<string, (token: HeldTokenView) => string | number | null | undefined> = {
+  id: ({ id }) => id,
+  name: ({ name }) => name,
+  username: ({ username }) => username,
+  holder_type: ({ holder }) => holder?.kind,
+  holder_path: ({ holder }) => holder?.fullPath,
+  status: statusOf,
+  scopes: ({ scopes }) => scopes.join(' '),
+  created_at: ({ createdAt }) => createdAt.toISOString(),
+  expires_at: ({ expiresAt }) => expiresAt?.toISOString(),
+  last_used_at: ({ lastUsedAt }) => lastUsedAt?.toISOString(),
+  last_used_ip: ({ lastUsedIp }) => lastUsedIp,
+  allowed_ips: ({ allowedIps }) => allowedIps.join(' '),
+  description: ({ description }) => description,
+};
+
+// Quoted, since some spreadsheets split at semicolons. The byte-order mark is how they know UTF-8.
+const OPTIONS = { escape_formulas: true, quoted_string: true, record_delimiter: 'windows' } as const;
+
+export const CSV_HEADERS = {
+  'Content-Type': 'text/csv; charset=utf-8',
+  'Content-Disposition': 'attachment; filename="deploy-tokens.csv"',
+  'Cache-Control': 'no-store',
+};
+
+export async function exportInventory(
+  caller: Caller,
+  group: NamespaceRef | null,
+  filter: InventoryFilter,
+): Promise<ReadableStream<Uint8Array>> {
+  const batches = (await readInventory(caller, group, filter))[Symbol.asyncIterator]();
+  const cells = Object.values(COLUMNS);
+  return new ReadableStream({
+    start: (stream) =>
+      stream.enqueue(Buffer.from(stringify([Object.keys(COLUMNS)], { ...OPTIONS, bom: true }))),
+    pull: async (stream) => {
+      const next = await batches.next();
+      if (next.done) stream.close();
+      else
+        stream.enqueue(
+          Buffer.from(
+            stringify(
+              next.value.map((token) => cells.map((cell) => cell(token))),
+              OPTIONS,
+            ),
+          ),
+        );
+    },
+  });
+}

@@ -1,0 +1,147 @@
+import { db, type Prisma } from '@/platform/database/client';
+import { authorize, authorizeOnInstance, authorizeUser } from '../access/authorize';
+import type { Caller, UserIdentity } from '../access/caller';
+import { narrowedByService } from '../access/external';
+import { missing } from '../errors';
+import { DAY_MS } from '../input/expiry';
+import { containing, mapPage, paginate, type Page, type PageRequest } from '../input/paging';
+import { validate } from '../input/validate';
+import type { NamespaceRef } from '../namespaces/ref';
+import { whereActive, whereInactive } from './find';
+import { revokeMatching } from './revoke';
+import { tokenIdsSchema, type InventoryFilter, type InventoryState } from './schema';
+import { DEFAULT_USERNAME_PREFIX } from './username';
+import { heldTokenView, WITH_HOLDER, type HeldTokenView } from './view';
+
+const EXPIRING_DAYS = 30;
+const IDLE_DAYS = 90;
+const BATCH = 1000;
+
+type Where = Prisma.DeployTokenWhereInput;
+
+/** The tokens at and below a group, or without one, all of them. */
+async function open(
+  caller: Caller,
+  group: NamespaceRef | null,
+  purpose: 'read' | 'revoke',
+): Promise<{ user: UserIdentity; within: Where }> {
+  if (!group) {
+    const { user } = authorizeOnInstance(
+      caller,
+      purpose === 'read' ? 'deploy-token:read-all' : 'deploy-token:manage-all',
+    );
+    return { user, within: { deletedAt: null } };
+  }
+  const { user, namespace, action } = await authorizeUser(caller, `deploy-token:${purpose}`, group);
+  const subtree = { OR: [{ id: namespace.id }, { ancestorIds: { has: namespace.id } }] };
+  return { user, within: { deletedAt: null, holder: await narrowedByService(user, action, subtree) } };
+}
+
+function inState(state: InventoryState): Where[] {
+  const idleSince = new Date(Date.now() - IDLE_DAYS * DAY_MS);
+  const conditions: Record<InventoryState, Where[]> = {
+    all: [],
+    active: [whereActive()],
+    inactive: [whereInactive()],
+    expiring: [whereActive(), { expiresAt: { lte: new Date(Date.now() + EXPIRING_DAYS * DAY_MS) } }],
+    idle: [
+      whereActive(),
+      { OR: [{ lastUsedAt: { lt: idleSince } }, { lastUsedAt: null, createdAt: { lt: idleSince } }] },
+    ],
+    never_used: [whereActive(), { lastUsedAt: null }],
+  };
+  return conditions[state];
+}
+
+function matching(search: string): Where {
+  const text = containing(search);
+  const id = new RegExp(`^${DEFAULT_USERNAME_PREFIX.replace('+', '[+ ]')}(\\d{1,9})$`, 'i').exec(
+    search.trim(),
+  )?.[1];
+  return {
+    OR: [
+      { name: text },
+      { username: text },
+      { holder: { fullPath: text } },
+      ...(id ? [{ id: Number(id) }] : []),
+    ],
+  };
+}
+
+async function select(
+  caller: Caller,
+  group: NamespaceRef | null,
+  { state = 'active', scope, search }: InventoryFilter,
+): Promise<Where> {
+  const { within } = await open(caller, group, 'read');
+  return {
+    AND: [within, ...inState(state), scope ? { scopes: { has: scope } } : {}, search ? matching(search) : {}],
+  };
+}
+
+function pageOf(where: Where, query: PageRequest): Promise<Page<HeldTokenView>> {
+  return paginate(
+    query,
+    () => db().deployToken.count({ where }),
+    async (window) =>
+      (
+        await db().deployToken.findMany({ where, include: WITH_HOLDER, orderBy: { id: 'desc' }, ...window })
+      ).map(heldTokenView),
+  );
+}
+
+export async function listInventory(
+  caller: Caller,
+  group: NamespaceRef | null,
+  query: InventoryFilter & PageRequest,
+): Promise<Page<HeldTokenView>> {
+  return pageOf(await select(caller, group, query), query);
+}
+
+/** The whole list, a batch at a time. Access is decided before this returns. */
+export async function readInventory(
+  caller: Caller,
+  group: NamespaceRef | null,
+  filter: InventoryFilter,
+): Promise<AsyncIterable<HeldTokenView[]>> {
+  const where = await select(caller, group, filter);
+  async function* batches(): AsyncGenerator<HeldTokenView[]> {
+    for (let after: number | undefined = 0; after !== undefined;) {
+      const batch: HeldTokenView[] = (
+        await db().deployToken.findMany({
+          where: { ...where, id: { gt: after } },
+          include: WITH_HOLDER,
+          orderBy: { id: 'asc' },
+          take: BATCH,
+        })
+      ).map(heldTokenView);
+      yield batch;
+      after = batch[BATCH - 1]?.id;
+    }
+  }
+  return batches();
+}
+
+/** The active tokens of the groups above. The viewer may have no role there, so addresses and notes are left out. */
+export async function listInheritedTokens(
+  caller: Caller,
+  place: NamespaceRef,
+  query: PageRequest,
+): Promise<Page<HeldTokenView>> {
+  const { namespace } = await authorize(caller, 'deploy-token:read', place);
+  const page = await pageOf({ holderId: { in: namespace.ancestorIds }, ...whereActive() }, query);
+  return mapPage(page, (token) => ({ ...token, description: '', allowedIps: [], lastUsedIp: null }));
+}
+
+/** All or none. Returns how many were not revoked before. */
+export async function revokeInBulk(
+  caller: Caller,
+  group: NamespaceRef | null,
+  tokenIds: number[],
+): Promise<number> {
+  const { user, within } = await open(caller, group, 'revoke');
+  const ids = [...new Set(validate(tokenIdsSchema, { tokenIds }).tokenIds)];
+  const id = { in: ids };
+  if ((await db().deployToken.count({ where: { ...within, id } })) < ids.length) throw missing('token');
+  return db().$transaction((transaction) => revokeMatching(transaction, { id }, user));
+}

@@ -1,0 +1,76 @@
+import { db, type Namespace, type Transaction } from '@/platform/database/client';
+import { authorize, authorizeOnInstance, authorizeUser } from '../access/authorize';
+import type { Caller } from '../access/caller';
+import { recordAudit } from '../audit/record';
+import { CoreError } from '../errors';
+import { DAY_MS } from '../input/expiry';
+import { validate } from '../input/validate';
+import type { NamespaceRef } from '../namespaces/ref';
+import { lifetimeSchema, type LifetimeInput } from './schema';
+
+export interface Lifetime {
+  /** What is set on this very group, or on the instance. */
+  ownDays: number | null;
+  /** The shortest of that and of all that is set above. */
+  maxDays: number | null;
+}
+
+async function lifetimeAt(client: Transaction, place: Namespace | null): Promise<Lifetime> {
+  const { maxTokenDays: instanceDays } = await client.instance.findFirstOrThrow();
+  const above = await client.namespace.aggregate({
+    where: { id: { in: place?.ancestorIds ?? [] } },
+    _min: { maxTokenDays: true },
+  });
+  const ownDays = place ? place.maxTokenDays : instanceDays;
+  const limits = [instanceDays, above._min.maxTokenDays, ownDays].filter((days) => days !== null);
+  return { ownDays, maxDays: limits.length > 0 ? Math.min(...limits) : null };
+}
+
+/** The expiry of a new or rotated token. One that was asked for must be within the limit; `otherwise` is cut to it. */
+export async function allowedExpiry(
+  client: Transaction,
+  holder: Namespace,
+  asked: Date | null,
+  otherwise: Date | null = null,
+): Promise<Date | null> {
+  const { maxDays } = await lifetimeAt(client, holder);
+  if (maxDays === null) return asked ?? otherwise;
+  const latest = new Date(Date.now() + maxDays * DAY_MS);
+  if (asked && asked > latest)
+    throw new CoreError({
+      type: 'invalid',
+      problems: [{ field: 'expiresAt', problem: 'beyondLifetime', detail: `${maxDays} days` }],
+    });
+  return asked ?? (otherwise && otherwise < latest ? otherwise : latest);
+}
+
+/** Without a place, that of the instance. */
+export async function getLifetime(caller: Caller, place: NamespaceRef | null): Promise<Lifetime> {
+  if (place) return lifetimeAt(db(), (await authorize(caller, 'deploy-token:read', place)).namespace);
+  authorizeOnInstance(caller, 'settings:read');
+  return lifetimeAt(db(), null);
+}
+
+/** Tokens that exist keep their expiry until they are rotated. */
+export async function setLifetime(
+  caller: Caller,
+  group: NamespaceRef | null,
+  input: LifetimeInput,
+): Promise<Lifetime> {
+  const { user, namespace } = group
+    ? await authorizeUser(caller, 'deploy-token:set-lifetime', group)
+    : { ...authorizeOnInstance(caller, 'settings:manage'), namespace: null };
+  const data = { maxTokenDays: validate(lifetimeSchema, input).maxLifetimeDays };
+  return db().$transaction(async (transaction) => {
+    if (!namespace) await transaction.instance.updateMany({ data });
+    const updated = namespace && (await transaction.namespace.update({ where: { id: namespace.id }, data }));
+    await recordAudit(transaction, {
+      event: 'token_lifetime_updated',
+      author: user,
+      namespace,
+      targetId: namespace?.id ?? 0,
+      details: { days: data.maxTokenDays },
+    });
+    return lifetimeAt(transaction, updated);
+  });
+}

@@ -1,0 +1,99 @@
+import { seal } from '@/platform/crypto/seal';
+import type { DeployToken, Transaction } from '@/platform/database/client';
+import type { Caller } from '../access/caller';
+import { recordAudit } from '../audit/record';
+import { invalid } from '../errors';
+import { hasExpired } from '../input/expiry';
+import { validate } from '../input/validate';
+import type { NamespaceRef } from '../namespaces/ref';
+import { firstNoticeAt } from '../notices/windows';
+import { queueWebhooks } from '../webhooks/queue';
+import { changeToken } from './change';
+import { allowedExpiry } from './lifetime';
+import { CI_TOKEN_NAME, rotationSchema, type RotationInput } from './schema';
+import { DEPLOY_PREFIX, generateSecret, storedFormOf } from './secret';
+import { auditDetailsOf, deployTokenView, type CreatedDeployToken, type DeployTokenView } from './view';
+
+/** Checks no access. Ends the old secrets, or one of them, at the latest at that time. */
+export async function endOldSecrets(
+  transaction: Transaction,
+  tokenId: number,
+  endsAt: Date,
+  generation?: number,
+): Promise<DeployToken> {
+  await transaction.retiredSecret.updateMany({
+    where: { tokenId, generation, endsAt: { gt: endsAt } },
+    data: { endsAt },
+  });
+  const { _max: last } = await transaction.retiredSecret.aggregate({
+    where: { tokenId },
+    _max: { endsAt: true },
+  });
+  return transaction.deployToken.update({ where: { id: tokenId }, data: { overlapEndsAt: last.endsAt } });
+}
+
+/**
+ * Rotations take turns, so the last one's secret is the token's. Every earlier secret ends with its own overlap
+ * or with a later rotation's, whichever comes first.
+ */
+export function rotateDeployToken(
+  caller: Caller,
+  holder: NamespaceRef,
+  tokenId: number,
+  input: RotationInput,
+): Promise<CreatedDeployToken> {
+  return changeToken(caller, holder, tokenId, async (transaction, before, { user, namespace }) => {
+    const { overlapSeconds, expiresAt: asked } = validate(rotationSchema, input);
+    const expiresAt = await allowedExpiry(transaction, namespace, asked, before.expiresAt);
+    if (hasExpired(expiresAt)) throw invalid('expiresAt', 'dateNotFuture');
+    const { id, generation, secretHash } = before;
+    const rotatedAt = new Date();
+    // A new expiry gives no more time to the old secret.
+    const endsAt = new Date(
+      Math.min(rotatedAt.getTime() + overlapSeconds * 1000, before.expiresAt?.getTime() ?? Infinity),
+    );
+    const secret = generateSecret(DEPLOY_PREFIX);
+    const hasNewExpiry = expiresAt?.getTime() !== before.expiresAt?.getTime();
+
+    await transaction.retiredSecret.create({ data: { tokenId: id, generation, secretHash, endsAt } });
+    await endOldSecrets(transaction, id, endsAt);
+    const token = await transaction.deployToken.update({
+      where: { id },
+      data: {
+        ...storedFormOf(secret),
+        ...(hasNewExpiry && {
+          expiresAt,
+          nextNoticeAt: firstNoticeAt(expiresAt),
+          notices: { deleteMany: { kind: 'expiring' } },
+        }),
+        encryptedSecret: before.name === CI_TOKEN_NAME ? seal(secret) : null,
+        generation: generation + 1,
+        rotatedAt,
+      },
+    });
+    await recordAudit(transaction, {
+      event: 'deploy_token_rotated',
+      author: user,
+      namespace,
+      targetId: id,
+      details: { ...auditDetailsOf(token), overlapSeconds },
+    });
+    await queueWebhooks(transaction, 'rotated', [{ ...token, holder: namespace }]);
+    return { ...deployTokenView(token), secret };
+  });
+}
+
+export function endOverlap(caller: Caller, holder: NamespaceRef, tokenId: number): Promise<DeployTokenView> {
+  return changeToken(caller, holder, tokenId, async (transaction, before, { user, namespace }) => {
+    const view = deployTokenView(before);
+    if (!view.overlapEndsAt) return view;
+    await recordAudit(transaction, {
+      event: 'deploy_token_overlap_ended',
+      author: user,
+      namespace,
+      targetId: before.id,
+      details: auditDetailsOf(before),
+    });
+    return deployTokenView(await endOldSecrets(transaction, before.id, new Date()));
+  });
+}

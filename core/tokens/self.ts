@@ -1,0 +1,18 @@
+import { db } from '@/platform/database/client';
+import { authorizeAnyCaller } from '../access/authorize';
+import { credentialEnd, type Caller } from '../access/caller';
+import { missing } from '../errors';
+import { heldTokenView, WITH_HOLDER, type HeldTokenView } from './view';
+
+/** What a deploy token may know of itself. Asking does not count as a use. */
+export async function describeOwnToken(
+  caller: Caller,
+): Promise<HeldTokenView & { secretEndsAt: Date | null }> {
+  authorizeAnyCaller(caller, 'deploy-token:self');
+  if (caller.kind !== 'deploy-token') throw missing('token');
+  const token = await db().deployToken.findUniqueOrThrow({
+    where: { id: caller.token.id },
+    include: WITH_HOLDER,
+  });
+  return { ...heldTokenView(token), secretEndsAt: credentialEnd(caller) };
+}

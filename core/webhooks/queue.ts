@@ -1,0 +1,68 @@
+import { config } from '@/platform/config/config';
+import type { DeployToken, Namespace, Transaction } from '@/platform/database/client';
+import { cloneUrl, homePath } from '../namespaces/urls';
+import { usernameOf } from '../tokens/username';
+
+type TokenEvent = 'created' | 'rotated' | 'revoked' | 'expiring';
+
+function describeHolder(holder: Namespace): object {
+  const { id, name, path, fullPath, fullName, description, defaultBranch } = holder;
+  const web_url = config().url + homePath(holder);
+  if (holder.kind === 'group')
+    return { group: { group_id: id, group_name: name, group_path: path, full_path: fullPath, web_url } };
+  const git_http_url = cloneUrl(config().url, fullPath);
+  const namespace = fullName.slice(0, -` / ${name}`.length).split(' / ').at(-1);
+  return {
+    project: {
+      id,
+      name,
+      description,
+      web_url,
+      git_http_url,
+      namespace,
+      visibility_level: 0,
+      path_with_namespace: fullPath,
+      default_branch: defaultBranch,
+    },
+  };
+}
+
+function payloadOf(event: TokenEvent, token: DeployToken, holder: Namespace): object {
+  return {
+    object_kind: 'deploy_token',
+    event_name: `${event}_deploy_token`,
+    ...describeHolder(holder),
+    object_attributes: {
+      id: token.id,
+      name: token.name,
+      username: usernameOf(token),
+      scopes: token.scopes,
+      created_at: token.createdAt,
+      expires_at: token.expiresAt,
+      last_used_at: token.lastUsedAt,
+      revoked: token.revokedAt !== null,
+    },
+  };
+}
+
+/** Queues a call to each webhook of the tokens' holders and of the groups above them. */
+export async function queueWebhooks(
+  transaction: Transaction,
+  event: TokenEvent,
+  tokens: (DeployToken & { holder: Namespace | null })[],
+  extra: object = {},
+): Promise<void> {
+  const placesOf = (holder: Namespace | null): number[] => (holder ? [holder.id, ...holder.ancestorIds] : []);
+  const webhooks = await transaction.webhook.findMany({
+    where: { holderId: { in: [...new Set(tokens.flatMap(({ holder }) => placesOf(holder)))] } },
+    select: { id: true, holderId: true },
+  });
+  const data = tokens.flatMap(({ holder, ...token }) =>
+    webhooks.flatMap(({ id, holderId }) =>
+      holder && placesOf(holder).includes(holderId)
+        ? { webhookId: id, body: JSON.stringify({ ...payloadOf(event, token, holder), ...extra }) }
+        : [],
+    ),
+  );
+  if (data.length > 0) await transaction.delivery.createMany({ data });
+}

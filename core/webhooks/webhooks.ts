@@ -1,0 +1,85 @@
+import { randomBytes } from 'node:crypto';
+import { seal } from '@/platform/crypto/seal';
+import { db, type Webhook } from '@/platform/database/client';
+import { authorize, authorizeUser } from '../access/authorize';
+import type { Caller } from '../access/caller';
+import { recordAudit } from '../audit/record';
+import { invalid, missing } from '../errors';
+import { isId } from '../input/fields';
+import { mapPage, paginate, type Page, type PageRequest } from '../input/paging';
+import { requirePublic } from '../input/public-url';
+import { validate } from '../input/validate';
+import type { NamespaceRef } from '../namespaces/ref';
+import { withTreeLock } from '../namespaces/tree-lock';
+import { SIGNING_PREFIX } from './call';
+import { webhookSchema, type WebhookInput } from './schema';
+
+const MAX_WEBHOOKS = 20;
+
+export type WebhookView = Pick<Webhook, 'id' | 'url' | 'lastAttemptAt' | 'lastError' | 'createdAt'>;
+
+function viewOf({ id, url, lastAttemptAt, lastError, createdAt }: Webhook): WebhookView {
+  return { id, url, lastAttemptAt, lastError, createdAt };
+}
+
+export async function listWebhooks(
+  caller: Caller,
+  holder: NamespaceRef,
+  query: PageRequest,
+): Promise<Page<WebhookView>> {
+  const where = { holderId: (await authorize(caller, 'webhook:read', holder)).namespace.id };
+  const page = await paginate(
+    query,
+    () => db().webhook.count({ where }),
+    (window) => db().webhook.findMany({ where, orderBy: { id: 'asc' }, ...window }),
+  );
+  return mapPage(page, viewOf);
+}
+
+/** The only time that the signing secret is returned. */
+export async function createWebhook(
+  caller: Caller,
+  holder: NamespaceRef,
+  input: WebhookInput,
+): Promise<WebhookView & { secret: string }> {
+  const grant = await authorizeUser(caller, 'webhook:manage', holder);
+  const { url, token } = validate(webhookSchema, input);
+  await requirePublic(new URL(url));
+  const secret = SIGNING_PREFIX + randomBytes(32).toString('base64');
+  return withTreeLock(grant, async (transaction, { namespace, user }) => {
+    const holderId = namespace.id;
+    if ((await transaction.webhook.count({ where: { holderId } })) >= MAX_WEBHOOKS)
+      throw invalid('url', 'tooManyWebhooks');
+    const webhook = await transaction.webhook.create({
+      data: { holderId, url, encryptedSecret: seal(secret), encryptedToken: token ? seal(token) : null },
+    });
+    // Only the host, since the path of a chat service's URL is a secret.
+    await recordAudit(transaction, {
+      event: 'webhook_created',
+      author: user,
+      namespace,
+      targetId: webhook.id,
+      details: { name: new URL(url).host },
+    });
+    return { ...viewOf(webhook), secret };
+  });
+}
+
+export async function deleteWebhook(caller: Caller, holder: NamespaceRef, id: number): Promise<void> {
+  await withTreeLock(
+    await authorizeUser(caller, 'webhook:manage', holder),
+    async (transaction, { namespace, user }) => {
+      const webhook =
+        isId(id) && (await transaction.webhook.findUnique({ where: { id, holderId: namespace.id } }));
+      if (!webhook) throw missing('webhook');
+      await transaction.webhook.delete({ where: { id } });
+      await recordAudit(transaction, {
+        event: 'webhook_deleted',
+        author: user,
+        namespace,
+        targetId: id,
+        details: { name: new URL(webhook.url).host },
+      });
+    },
+  );
+}

@@ -1,0 +1,70 @@
+import { z } from 'zod';
+import { DEPLOY_SCOPES } from '@/core/access/scopes';
+import { CSV_HEADERS, exportInventory } from '@/core/tokens/csv';
+import { listInheritedTokens, listInventory, revokeInBulk } from '@/core/tokens/inventory';
+import { INVENTORY_STATES } from '@/core/tokens/schema';
+import type { HeldTokenView } from '@/core/tokens/view';
+import { presentHeldToken } from '../entities';
+import { pageRequest, pageResponse, pagingParams } from '../paging';
+import { integer, optional, text } from '../params';
+import { namespaceRoutes, placeOrInstanceRoutes, type ApiRoute } from '../route';
+
+const filterParams = z.object({
+  search: optional(text),
+  state: optional(z.enum(INVENTORY_STATES)),
+  scope: optional(z.enum(DEPLOY_SCOPES)),
+});
+
+const READ = { method: 'GET', action: 'deploy-token:read', instanceAction: 'deploy-token:read-all' } as const;
+
+/** Without the fields that are withheld, which would otherwise read as "no limit" and "never". */
+function presentInherited(token: HeldTokenView): object {
+  return {
+    ...presentHeldToken(token),
+    description: undefined,
+    allowed_ips: undefined,
+    last_used_ip: undefined,
+  };
+}
+
+export const inventoryRoutes: ApiRoute[] = [
+  ...namespaceRoutes({
+    ...READ,
+    path: '/inherited_deploy_tokens',
+    params: pagingParams,
+    handle: async ({ caller, ref, params, request }) =>
+      pageResponse(request, await listInheritedTokens(caller, ref, pageRequest(params)), presentInherited),
+  }),
+  ...placeOrInstanceRoutes({
+    ...READ,
+    path: '/deploy_token_inventory',
+    params: filterParams.extend(pagingParams.shape),
+    handle: async ({ caller, ref, params, request }) =>
+      pageResponse(
+        request,
+        await listInventory(caller, ref, { ...params, ...pageRequest(params) }),
+        presentHeldToken,
+      ),
+  }),
+  ...placeOrInstanceRoutes({
+    ...READ,
+    path: '/deploy_token_inventory/export',
+    params: filterParams,
+    handle: async ({ caller, ref, params }) =>
+      new Response(await exportInventory(caller, ref, params), { headers: CSV_HEADERS }),
+  }),
+  ...placeOrInstanceRoutes({
+    method: 'POST',
+    path: '/deploy_token_inventory/revoke',
+    action: 'deploy-token:revoke',
+    instanceAction: 'deploy-token:manage-all',
+    params: z.object({
+      token_ids: z.union([
+        z.array(integer),
+        text.transform((ids): (string | number)[] => ids.split(',')).pipe(z.array(integer)),
+      ]),
+    }),
+    handle: async ({ caller, ref, params }) =>
+      Response.json({ revoked: await revokeInBulk(caller, ref, params.token_ids) }),
+  }),
+];
