@@ -64,7 +64,10 @@ export async function callAsUser(method: string, path: string, fields?: object):
   const secret = process.env.GATEPASS_TOKEN?.trim();
   if (!secret) throw new OperatorError('Set GATEPASS_TOKEN to a personal access token with the api scope.');
   const answer = await callApi(secret, method, path, fields);
-  if (answer.refusal) throw new OperatorError(answer.refusal);
+  if (answer.refusal)
+    throw new OperatorError(
+      answer.refusal.replace('404 Not found', 'That project or group has no token with this id.'),
+    );
   return answer;
 }
 

@@ -10,7 +10,7 @@ import { PageHeader } from '../ui/page-header';
 import { Table, type Column } from '../ui/table';
 import { Day } from '../ui/time';
 
-/** The details as they were recorded, under the API's own names. */
+/** The details as they were recorded, with the names of fields that the API gives too. */
 function inOneLine(details: AuditView['details']): string {
   const given = Object.entries(details).map(([name, value]) => [name, [value].flat().join(', ')]);
   return given

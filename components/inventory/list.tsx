@@ -42,7 +42,7 @@ export function InventoryList({
   const columns = useTokenColumns({
     forDeploy: true,
     hrefOf: ({ id, holder }) => (holder ? tokenPath(holder, id) : ''),
-  });
+  }).filter(({ minor }) => !minor);
   const tick: Column<ListedToken> = {
     header: t('inventory.select'),
     kind: 'actions',

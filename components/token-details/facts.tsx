@@ -13,7 +13,7 @@ export function TokenFacts({ token }: { token: DeployTokenView }): ReactNode {
     [t('tokens.lastUsed')]: (
       <>
         <LastUse at={token.lastUsedAt} withTime />{' '}
-        {token.lastUsedIp && <span className="text-muted">{code(token.lastUsedIp)}</span>}
+        {token.lastUsedIp && <span className="ml-1.5 text-muted">{code(token.lastUsedIp)}</span>}
       </>
     ),
     [t('tokens.expires')]: <Expiry at={token.expiresAt} revoked={token.revoked} />,
@@ -27,7 +27,7 @@ export function TokenFacts({ token }: { token: DeployTokenView }): ReactNode {
     [t(token.rotatedAt ? 'tokenDetails.rotated' : 'tokens.created')]: (
       <>
         <Day value={token.rotatedAt ?? token.createdAt} />{' '}
-        <span className="text-muted">{code(`••••${token.lastFour}`)}</span>
+        <span className="ml-1.5 text-muted">{code(`••••${token.lastFour}`)}</span>
       </>
     ),
   };

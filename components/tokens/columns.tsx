@@ -50,10 +50,10 @@ export function useTokenColumns({ forDeploy, hrefOf, onRevoke }: ColumnOptions):
     },
     forDeploy && {
       header: t('username'),
-      className: 'w-52',
-      cell: ({ username }) => <span className="font-mono text-[13px]">{username}</span>,
+      className: 'w-48',
+      cell: ({ username }) => <span className="font-mono text-xs">{username}</span>,
     },
-    { header: t('created'), cell: ({ createdAt }) => <Day value={createdAt} /> },
+    { header: t('created'), minor: forDeploy, cell: ({ createdAt }) => <Day value={createdAt} /> },
     forDeploy && { header: t('lastUsed'), cell: ({ lastUsedAt }) => <LastUse at={lastUsedAt} /> },
     { header: t('expires'), cell: ({ expiresAt, revoked }) => <Expiry at={expiresAt} revoked={revoked} /> },
     { header: t('scopes'), className: 'w-1/6', cell: ({ scopes }) => <Scopes scopes={scopes} /> },

@@ -7,7 +7,11 @@ export interface Column<Row> {
   /** In a narrow card a row becomes a block: its title and actions on top, then labelled details. */
   kind?: 'title' | 'actions';
   className?: string;
+  /** Left out where the table is a table, but a tight one. */
+  minor?: boolean;
 }
+
+const MINOR = '@3xl:@max-[60rem]:hidden';
 
 const CELLS = {
   title: 'col-start-1 row-start-1 self-center font-medium',
@@ -29,11 +33,15 @@ export function Table<Row>({ label, columns, rows, rowKey }: TableProps<Row>): R
     <table aria-label={label} className="block w-full text-left @3xl:table">
       <thead className="hidden border-b bg-sunken text-xs text-muted @3xl:table-header-group">
         <tr>
-          {columns.map(({ header, kind, className }) => (
+          {columns.map(({ header, kind, className, minor }) => (
             <th
               key={header}
               scope="col"
-              className={clsx('px-3 py-2.5 font-medium whitespace-nowrap first:pl-5 last:pr-5', className)}
+              className={clsx(
+                'px-3 py-2.5 font-medium whitespace-nowrap first:pl-5 last:pr-5',
+                className,
+                minor && MINOR,
+              )}
             >
               <span className={clsx(kind === 'actions' && 'sr-only')}>{header}</span>
             </th>
@@ -46,13 +54,14 @@ export function Table<Row>({ label, columns, rows, rowKey }: TableProps<Row>): R
             key={rowKey(row)}
             className="grid grid-cols-[minmax(0,1fr)_auto] gap-x-3 gap-y-2 p-4 sm:px-5 @3xl:table-row"
           >
-            {columns.map(({ header, cell, kind }) => (
+            {columns.map(({ header, cell, kind, minor }) => (
               <td
                 key={header}
                 data-label={header}
                 className={clsx(
                   'wrap-anywhere @3xl:table-cell @3xl:px-3 @3xl:py-3 @3xl:first:pl-5 @3xl:last:pr-5',
                   CELLS[kind ?? 'detail'],
+                  minor && MINOR,
                 )}
               >
                 <div>{cell(row)}</div>

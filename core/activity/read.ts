@@ -13,7 +13,8 @@ import type { Attempt, Tally } from './terms';
 const CHART_DAYS = 30;
 const MAX_OLD_SECRET_USERS = 20;
 
-export interface ActivityView extends Omit<Attempt, 'namespaceId'>, Tally {
+export interface ActivityView extends Omit<Attempt, 'namespaceId' | 'oldGeneration'>, Tally {
+  oldSecret: boolean;
   /** The project or group. Null if there was none, or the viewer cannot see it. */
   path: string | null;
 }
@@ -21,7 +22,7 @@ export interface ActivityView extends Omit<Attempt, 'namespaceId'>, Tally {
 export interface ActivitySummary {
   days: { date: string; allowed: number; refused: number }[];
   unusedScopes: string[];
-  /** Who has used an old secret since the last rotation, the latest first. */
+  /** Who has been let in with an old secret that still works, the latest first. */
   oldSecretUsers: { address: string | null; client: string | null; lastAt: Date | null }[];
 }
 
@@ -49,7 +50,7 @@ export async function listActivity(
   // Hidden projects are folded with those that do not exist, or the rows would tell the two apart.
   const folded = sql`
     SELECT CASE WHEN namespace_id = ANY(${[...paths.keys()]}::int[]) THEN namespace_id END AS "namespaceId",
-      service, action, address, client, reason, scope, old_secret AS "oldSecret",
+      service, action, address, client, reason, scope, old_generation IS NOT NULL AS "oldSecret",
       sum(count)::int AS count, min(first_at) AS "firstAt", max(last_at) AS "lastAt"
     FROM token_activity WHERE token_id = ${id} AND (reason IS NOT NULL OR ${!query.refusedOnly})
     GROUP BY 1, 2, 3, 4, 5, 6, 7, 8, date_trunc('hour', first_at)`;
@@ -60,7 +61,7 @@ export async function listActivity(
         .total,
     ({ skip, take }) =>
       db().$queryRaw<
-        (Attempt & Tally)[]
+        (Omit<ActivityView, 'path'> & Pick<Attempt, 'namespaceId'>)[]
       >`${folded} ORDER BY "lastAt" DESC, 1, 2, 3, 4, 5, 6 LIMIT ${take} OFFSET ${skip}`,
   );
   return mapPage(page, ({ namespaceId, ...row }) => ({ ...row, path: paths.get(namespaceId ?? 0) ?? null }));
@@ -72,7 +73,11 @@ export async function summariseActivity(
   tokenId: number,
 ): Promise<ActivitySummary> {
   const { namespace } = await authorizeUser(caller, 'deploy-token:watch', holder);
-  const { id, scopes, usedScopes, rotatedAt } = await loadHeldToken(namespace.id, tokenId);
+  const { id, scopes, usedScopes } = await loadHeldToken(namespace.id, tokenId);
+  const alive = await db().retiredSecret.findMany({
+    where: { tokenId: id, endsAt: { gt: new Date() } },
+    select: { generation: true },
+  });
   const dates = Array.from({ length: CHART_DAYS }, (_, index) =>
     isoDate(new Date(Date.now() - (CHART_DAYS - 1 - index) * DAY_MS)),
   );
@@ -84,7 +89,7 @@ export async function summariseActivity(
       FROM token_activity WHERE token_id = ${id} AND first_at >= ${dates[0]}::timestamp GROUP BY 1`,
     db().tokenActivity.groupBy({
       by: ['address', 'client'],
-      where: { tokenId: id, oldSecret: true, lastAt: { gte: rotatedAt ?? undefined } },
+      where: { tokenId: id, reason: null, oldGeneration: { in: alive.map(({ generation }) => generation) } },
       _max: { lastAt: true },
       orderBy: { _max: { lastAt: 'desc' } },
       take: MAX_OLD_SECRET_USERS,

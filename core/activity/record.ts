@@ -51,7 +51,7 @@ function record(
     client: redactSecrets(origin.client)
       .replace(/[^ -~]/g, '?')
       .slice(0, MAX_CLIENT_LENGTH),
-    oldSecret: secret.endsAt !== null,
+    oldGeneration: secret.endsAt && secret.generation,
   };
   activityBuffer().add(token.id, attempt, usedScopes);
 }

@@ -14,10 +14,10 @@ export function activityBuffer(): ActivityBuffer {
 async function writeRows(rows: Row[]): Promise<void> {
   await db().$executeRaw`
     INSERT INTO token_activity AS held
-      (token_id, key, service, action, namespace_id, address, client, reason, scope, old_secret, count, first_at, last_at)
+      (token_id, key, service, action, namespace_id, address, client, reason, scope, old_generation, count, first_at, last_at)
     SELECT * FROM jsonb_to_recordset(${JSON.stringify(rows)}::jsonb) AS given (
       "tokenId" int, key text, service text, action text, "namespaceId" int, address text, client text, reason text,
-      scope text, "oldSecret" boolean, count int, "firstAt" timestamp, "lastAt" timestamp)
+      scope text, "oldGeneration" int, count int, "firstAt" timestamp, "lastAt" timestamp)
     ORDER BY key
     ON CONFLICT (token_id, key) DO UPDATE SET
       count = held.count + excluded.count,

@@ -45,7 +45,8 @@ export interface Attempt {
   reason: RefusalReason | null;
   /** The scope that was missing. */
   scope: string | null;
-  oldSecret: boolean;
+  /** Which retired secret was used, if it was one. */
+  oldGeneration: number | null;
 }
 
 export interface Tally {

@@ -5,7 +5,7 @@ type Change = 'created' | 'updated' | 'deleted';
 
 export interface AuditEntry {
   event:
-    | `deploy_token_${'created' | 'revoked' | 'deleted' | 'updated' | 'paused' | 'resumed' | 'rotated' | 'overlap_ended' | 'leaked'}`
+    | `deploy_token_${'created' | 'revoked' | 'deleted' | 'updated' | 'paused' | 'resumed' | 'rotated' | 'overlap_ended' | 'secret_ended' | 'leaked'}`
     | 'token_lifetime_updated'
     | `webhook_${'created' | 'deleted'}`
     | 'image_content_deleted'

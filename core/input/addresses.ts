@@ -26,10 +26,14 @@ export const addressesField = z
   )
   .refine((entries) => entries.length <= MAX_RANGES, { ...problem('tooManyAddresses'), abort: true })
   .transform((entries, context) => {
-    const ranges = entries.flatMap((entry) => normaliseRange(entry) ?? []);
-    if (ranges.length < entries.length)
-      context.addIssue({ code: 'custom', message: problem('addressInvalid').error });
-    return [...new Set(ranges)];
+    const bad = entries.find((entry) => !normaliseRange(entry));
+    if (bad)
+      context.addIssue({
+        code: 'custom',
+        message: problem('addressInvalid').error,
+        params: { detail: `not "${bad.slice(0, 60)}"` },
+      });
+    return [...new Set(entries.flatMap((entry) => normaliseRange(entry) ?? []))];
   });
 
 export function isWithin(address: string, ranges: readonly string[]): boolean {

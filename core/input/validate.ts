@@ -10,7 +10,11 @@ export function validate<Schema extends z.ZodType>(schema: Schema, input: unknow
   for (const issue of parsed.error.issues) {
     const field = String(issue.path[0] ?? 'base');
     if (!problems.some((known) => known.field === field))
-      problems.push({ field, problem: asProblem(issue.message) });
+      problems.push({
+        field,
+        problem: asProblem(issue.message),
+        ...(issue.code === 'custom' && (issue.params as Pick<FieldProblem, 'detail'> | undefined)),
+      });
   }
   throw new CoreError({ type: 'invalid', problems });
 }

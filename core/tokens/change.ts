@@ -48,14 +48,26 @@ export function updateDeployToken(
       where: { id: before.id },
       data: { ...fields, disabledAt },
     });
-    const change = disabledAt === before.disabledAt ? 'updated' : disabled ? 'paused' : 'resumed';
-    await recordAudit(transaction, {
-      event: `deploy_token_${change}`,
-      author: user,
-      namespace,
-      targetId: token.id,
-      details: auditDetailsOf(token),
-    });
+    const entry = { author: user, namespace, targetId: token.id };
+    const changed = (['description', 'allowedIps'] as const).filter(
+      (field) => String(before[field]) !== String(token[field]),
+    );
+    const changes = changed.map((field): [string, string] => [
+      field,
+      `[${String(before[field])}] → [${String(token[field])}]`,
+    ]);
+    if (changed.length > 0)
+      await recordAudit(transaction, {
+        ...entry,
+        event: 'deploy_token_updated',
+        details: { name: token.name, ...Object.fromEntries(changes) },
+      });
+    if (disabledAt !== before.disabledAt)
+      await recordAudit(transaction, {
+        ...entry,
+        event: disabled ? 'deploy_token_paused' : 'deploy_token_resumed',
+        details: auditDetailsOf(token),
+      });
     return deployTokenView(token);
   });
 }

@@ -109,10 +109,14 @@ export async function getDeployToken(
   return deployTokenView(await loadHeldToken(namespace.id, id));
 }
 
-export async function getDeployTokenBySecret(caller: Caller, secret: string): Promise<HeldTokenView> {
+export async function getDeployTokenBySecret(
+  caller: Caller,
+  secret: string,
+): Promise<HeldTokenView & { isCurrentSecret: boolean }> {
   authorizeOnInstance(caller, 'deploy-token:manage-all');
-  const { id } = await loadTokenBySecret(secret);
-  return heldTokenView(await db().deployToken.findUniqueOrThrow({ where: { id }, include: WITH_HOLDER }));
+  const { id, secretHash } = await loadTokenBySecret(secret);
+  const token = await db().deployToken.findUniqueOrThrow({ where: { id }, include: WITH_HOLDER });
+  return { ...heldTokenView(token), isCurrentSecret: secretHash === hashSecret(secret.trim()) };
 }
 
 /** The token that jobs get here, which may be that of a group above. */

@@ -53,17 +53,22 @@ function inState(state: InventoryState): Where[] {
   return conditions[state];
 }
 
+/** Default usernames are not stored. A number at the end of one is matched whole. */
+function matchingDefaultUsername(search: string): Where[] {
+  const [, start = '', id] = /^(\D*)(\d{0,9})$/.exec(search.trim().toLowerCase().replace(' ', '+')) ?? [];
+  if (id) return DEFAULT_USERNAME_PREFIX.endsWith(start) ? [{ username: null, id: Number(id) }] : [];
+  // A single word, such as "deploy", is more likely meant for a name.
+  return /\w[+-]\w/.test(start) && DEFAULT_USERNAME_PREFIX.includes(start) ? [{ username: null }] : [];
+}
+
 function matching(search: string): Where {
   const text = containing(search);
-  const id = new RegExp(`^${DEFAULT_USERNAME_PREFIX.replace('+', '[+ ]')}(\\d{1,9})$`, 'i').exec(
-    search.trim(),
-  )?.[1];
   return {
     OR: [
       { name: text },
       { username: text },
       { holder: { fullPath: text } },
-      ...(id ? [{ id: Number(id) }] : []),
+      ...matchingDefaultUsername(search),
     ],
   };
 }

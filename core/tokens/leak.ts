@@ -1,12 +1,13 @@
 import { db, type Transaction } from '@/platform/database/client';
 import { countAttempt } from '@/platform/rate-limit';
-import { authorizeAnyCaller } from '../access/authorize';
-import type { Caller } from '../access/caller';
+import { authorizeAnyCaller, authorizeOnInstance } from '../access/authorize';
+import type { Caller, UserIdentity } from '../access/caller';
 import { recordAudit } from '../audit/record';
 import { CoreError } from '../errors';
 import { notify } from '../notices/notify';
+import { queueWebhooks } from '../webhooks/queue';
 import { lockToken } from './change';
-import { findTokenBySecret } from './find';
+import { findTokenBySecret, loadTokenBySecret } from './find';
 import { revokeMatching } from './revoke';
 import { endOldSecrets } from './rotate';
 import { hashSecret } from './secret';
@@ -15,9 +16,15 @@ import { auditDetailsOf } from './view';
 const REPORTS = { name: 'leak-reports', attempts: 60, windowSeconds: 60 };
 
 /** Returns whether it was alive. Only the token's current secret takes the token with it. */
-async function kill(transaction: Transaction, tokenId: number, secretHash: string): Promise<boolean> {
-  const now = new Date();
-  if ((await revokeMatching(transaction, { id: tokenId, secretHash }, null)) > 0) return true;
+async function kill(
+  transaction: Transaction,
+  tokenId: number,
+  secret: string,
+  author: UserIdentity | null,
+): Promise<boolean> {
+  await lockToken(transaction, tokenId);
+  const [now, secretHash] = [new Date(), hashSecret(secret.trim())];
+  if ((await revokeMatching(transaction, { id: tokenId, secretHash }, author)) > 0) return true;
   const retired = await transaction.retiredSecret.findUnique({ where: { secretHash, endsAt: { gt: now } } });
   if (retired) return endOldSecrets(transaction, tokenId, now, retired.generation).then(() => true);
   const ended = await transaction.jobPassword.updateMany({
@@ -36,8 +43,7 @@ export async function reportLeak(caller: Caller, secret: string, address: string
   if (!found || found.revokedAt) return;
 
   await db().$transaction(async (transaction) => {
-    await lockToken(transaction, found.id);
-    if (!(await kill(transaction, found.id, hashSecret(secret.trim())))) return;
+    if (!(await kill(transaction, found.id, secret, null))) return;
     const token = await transaction.deployToken.findUniqueOrThrow({
       where: { id: found.id },
       include: { holder: true },
@@ -50,5 +56,27 @@ export async function reportLeak(caller: Caller, secret: string, address: string
       details: { ...auditDetailsOf(token), address },
     });
     await notify(transaction, 'leaked', token);
+    await queueWebhooks(transaction, 'leaked', [token]);
+  });
+}
+
+/** As with a leak, an old secret does not take the token with it. */
+export async function revokeDeployTokenBySecret(caller: Caller, secret: string): Promise<void> {
+  const { user } = authorizeOnInstance(caller, 'deploy-token:manage-all');
+  const { id } = await loadTokenBySecret(secret);
+  await db().$transaction(async (transaction) => {
+    if (!(await kill(transaction, id, secret, user))) return;
+    const token = await transaction.deployToken.findUniqueOrThrow({
+      where: { id },
+      include: { holder: true },
+    });
+    if (token.revokedAt) return;
+    await recordAudit(transaction, {
+      event: 'deploy_token_secret_ended',
+      author: user,
+      namespace: token.holder,
+      targetId: id,
+      details: auditDetailsOf(token),
+    });
   });
 }

@@ -1,10 +1,10 @@
 import { db, type Prisma, type Transaction } from '@/platform/database/client';
-import { authorizeOnInstance, authorizeUser } from '../access/authorize';
+import { authorizeUser } from '../access/authorize';
 import type { Caller, UserIdentity } from '../access/caller';
 import { recordAudit } from '../audit/record';
 import type { NamespaceRef } from '../namespaces/ref';
 import { queueWebhooks } from '../webhooks/queue';
-import { loadHeldToken, loadTokenBySecret } from './find';
+import { loadHeldToken } from './find';
 import { auditDetailsOf } from './view';
 
 /** Checks no access. A token that is already revoked keeps its time and gets no second event, and is not counted. */
@@ -39,12 +39,6 @@ export async function revokeDeployToken(
 ): Promise<void> {
   const { namespace, user } = await authorizeUser(caller, 'deploy-token:revoke', holder);
   const { id } = await loadHeldToken(namespace.id, tokenId);
-  await db().$transaction((transaction) => revokeMatching(transaction, { id }, user));
-}
-
-export async function revokeDeployTokenBySecret(caller: Caller, secret: string): Promise<void> {
-  const { user } = authorizeOnInstance(caller, 'deploy-token:manage-all');
-  const { id } = await loadTokenBySecret(secret);
   await db().$transaction((transaction) => revokeMatching(transaction, { id }, user));
 }
 

@@ -2,8 +2,9 @@ import { config } from '@/platform/config/config';
 import type { DeployToken, Namespace, Transaction } from '@/platform/database/client';
 import { cloneUrl, homePath } from '../namespaces/urls';
 import { usernameOf } from '../tokens/username';
+import { deployTokenView } from '../tokens/view';
 
-type TokenEvent = 'created' | 'rotated' | 'revoked' | 'expiring';
+type TokenEvent = 'created' | 'rotated' | 'revoked' | 'expiring' | 'leaked';
 
 function describeHolder(holder: Namespace): object {
   const { id, name, path, fullPath, fullName, description, defaultBranch } = holder;
@@ -39,6 +40,7 @@ function payloadOf(event: TokenEvent, token: DeployToken, holder: Namespace): ob
       scopes: token.scopes,
       created_at: token.createdAt,
       expires_at: token.expiresAt,
+      overlap_ends_at: deployTokenView(token).overlapEndsAt,
       last_used_at: token.lastUsedAt,
       revoked: token.revokedAt !== null,
     },

@@ -106,6 +106,19 @@ test('the language and the theme can be switched, and stay', async ({ page, scen
   expect(await background()).not.toBe(light);
 });
 
+test('the table of tokens fits at every width', async ({ page, scene: { root, project } }) => {
+  await root.deployToken(project, {
+    name: 'ci',
+    scopes: ['write_package_registry'],
+    expires_at: daysFromNow(3),
+  });
+  await visit(page, panelUrl(project));
+  for (const width of [840, 1024, 1090, 1280]) {
+    await page.setViewportSize({ width, height: 900 });
+    await expect(button(page, 'Revoke ci')).toBeInViewport({ ratio: 1 });
+  }
+});
+
 test('at phone width the sidebar is a drawer', async ({ page, scene: { project } }) => {
   await page.setViewportSize({ width: 390, height: 844 });
   await visit(page, project.web_url);

@@ -89,6 +89,14 @@ it("does not give one project's object to whoever knows its oid", async () => {
   expect((await lfs(project, token).batch('download', Array(1001).fill(object))).status).toBe(400);
 });
 
+it("shows a refused upload in the token's activity as just that", async () => {
+  const fresh = await root.deployToken(project);
+  await lfs(project, fresh).batch('upload');
+  await expect
+    .poll(async () => (await root.get(`${project.api}/deploy_tokens/${fresh.id}/activity`)).body)
+    .toMatchObject([{ action: 'repository:push', allowed: false }]);
+});
+
 it('keeps an object for as long as its project', async () => {
   await withServer({}, async (server) => {
     const own = await admin(server).project();

@@ -84,6 +84,7 @@ it('describes every route in OpenAPI', async () => {
     ['name', 'scopes'],
     expect.arrayContaining(['expires_at', 'allowed_ips']),
   ]);
+  expect(properties.scopes.items.enum).toContain('read_repository');
   expect(paths['/groups/{id}/deploy_tokens'].get.parameters.map(({ name }) => name)).toEqual([
     'id',
     'page',

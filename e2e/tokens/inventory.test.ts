@@ -37,6 +37,7 @@ it('filters and searches all that is below a group', async () => {
     ['scope=read_registry', ['above']],
     ['search=SOO', ['soon']],
     ['search=%25', []],
+    [`search=deploy-token-${tokens.soon.id}`, ['soon']],
     [`search=${tokens.idle.username}`, ['idle']],
     [`search=${project.path}&state=all`, ['idle', 'over', 'soon']],
   ]) {

@@ -23,9 +23,17 @@ it('holds a pause and an address limit on every protocol, bearers included', asy
     await packageClient(project, token).get('npm/widget', forged),
   ])
     expect([status, text ?? message]).toEqual([403, expect.stringContaining('address 127.0.0.1')]);
-  expect((await root.put(path, { allowed_ips: ['10.0.0'] })).body.message).toMatch(/Allowed_ips must list/);
+  expect((await root.put(path, { allowed_ips: ['10.0.0'] })).body.message).toMatch(
+    /Allowed ips must list.*not "10.0.0"/,
+  );
   await root.put(path, { allowed_ips: [] });
   expect(await statuses(token, bearer)).toEqual([200]);
+  await root.put(path, { allowed_ips: null, description: null });
+  expect(
+    (await root.get(`${project.api}/audit_events?search=token_updated`)).body.map(
+      ({ details }) => details.allowedIps,
+    ),
+  ).toEqual(['[192.0.2.7,2001:db8::/32] → []', '[127.0.0.0/8,::1] → [192.0.2.7,2001:db8::/32]']);
 });
 
 it('says in every response when the secret ends', async () => {

@@ -132,7 +132,7 @@ it("signs a token's events for the groups above it, and tells the owners of a le
     callsTo('/events')
       .map(({ event_name }) => event_name)
       .sort(),
-  ).toEqual(['created_deploy_token', 'revoked_deploy_token', 'rotated_deploy_token']);
+  ).toEqual(['created_deploy_token', 'leaked_deploy_token', 'revoked_deploy_token', 'rotated_deploy_token']);
   for (const { headers, body } of callsTo('/events')) {
     const signature = createHmac('sha256', Buffer.from(secret.slice(6), 'base64'))
       .update(`${headers['webhook-id']}.${headers['webhook-timestamp']}.${body}`)

@@ -9,6 +9,11 @@ import { scratchFolder } from '../support/scratch';
 import { sharedServer } from '../support/server';
 import { tokenScene } from '../support/token-scene';
 
+async function oldSecretUsers(root, path) {
+  const { old_secret_users: users } = (await root.get(`${path}/activity/summary`)).body;
+  return new Set(users.map(({ client }) => client.split('/')[0]));
+}
+
 it('fails no request of clients that clone, pull and install while it happens', async () => {
   const { root, project, token, path } = await tokenScene();
   const registry = `${packageClient(project).base}/npm/`;
@@ -48,6 +53,7 @@ it('fails no request of clients that clone, pull and install while it happens', 
   await aWholeRound();
   held = rotated.body;
   await aWholeRound();
+  await expect.poll(() => oldSecretUsers(root, path)).toEqual(new Set(['git', 'skopeo', 'npm']));
   await root.post(`${path}/end_overlap`);
   await aWholeRound();
   held = undefined;
@@ -55,8 +61,6 @@ it('fails no request of clients that clone, pull and install while it happens', 
 
   expect(new Set(results.flat())).toEqual(new Set(['ok']));
   for (const client of clients) expect(await client(token)).toMatch(/old secret stopped working/);
-  const users = (await root.get(`${path}/activity/summary`)).body.old_secret_users;
-  expect(new Set(users.map(({ client }) => client.split('/')[0]))).toEqual(new Set(['git', 'skopeo', 'npm']));
 });
 
 it('ends the old secret and its bearers at once without an overlap, and by itself with one', async () => {
@@ -103,6 +107,23 @@ it('brings back an expired token only with a new date, and not its old secret', 
   const { body } = await root.post(`${path}/rotate`, { expires_at: daysFromNow(9), overlap_seconds: 600 });
   expect([await statuses(token), await statuses(body)]).toEqual([[401], [200]]);
   expect((await root.post(`${path}/rotate`)).body.expires_at).toBe(body.expires_at);
+});
+
+it('lists those who use an old secret that still works, across further rotations', async () => {
+  const { root, project, token: dead, path } = await tokenScene();
+  const { body: old } = await root.post(`${path}/rotate`);
+  await root.post(`${path}/rotate`, { overlap_seconds: 600 });
+  for (const [name, secret] of Object.entries({ dead, old }))
+    await packageClient(project, secret).get('npm/widget', { 'user-agent': name });
+  await root.post(`${path}/rotate`, { overlap_seconds: 600 });
+  await expect.poll(() => oldSecretUsers(root, path)).toEqual(new Set(['old']));
+
+  expect((await root.post('/admin/token', { token: old.token })).body).toMatchObject({
+    id: old.id,
+    secret_is_current: false,
+  });
+  for (const { token } of [dead, old]) await root.delete('/admin/token', { token });
+  expect([await oldSecretUsers(root, path), (await root.get(path)).body.revoked]).toEqual([new Set(), false]);
 });
 
 it('hands CI jobs the new secret', async () => {

@@ -77,7 +77,9 @@ function validationMessage(
   ]);
   if (style === 'fields') return Object.fromEntries(entries);
   return entries
-    .map(([name, [phrase]]) => `${name.charAt(0).toUpperCase()}${name.slice(1)} ${phrase}`)
+    .map(
+      ([name, [phrase]]) => `${name.charAt(0).toUpperCase()}${name.slice(1).replaceAll('_', ' ')} ${phrase}`,
+    )
     .join(', ');
 }
 

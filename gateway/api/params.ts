@@ -18,10 +18,18 @@ export const integer = z.union([
 
 export const flag = z.union([z.boolean(), text.pipe(z.string().trim().pipe(z.stringbool()))]);
 
-export const timestamp = z.string().refine((value) => !value.trim() || parseExpiry(value) !== undefined);
+export const timestamp = z
+  .string()
+  .refine((value) => !value.trim() || parseExpiry(value) !== undefined)
+  .describe('An ISO 8601 date or time. A date means 00:00 UTC.');
 
-/** For a list that `core` splits and checks. Null empties it. */
-export const textOrList = z.union([z.string(), z.array(z.string()), z.null().transform(() => '')]);
+/** Null clears it. */
+export const clearable = z.union([text, z.null().transform(() => '')]).optional();
+
+/** `core` splits and checks these. */
+export const addresses = z
+  .union([z.string(), z.array(z.string()), z.null().transform(() => '')])
+  .describe('Up to 100 IPv4 or IPv6 addresses or ranges. Empty allows all.');
 
 /** An array, or one comma-separated string. */
 export function listOf<Value extends string>(values: readonly Value[]): z.ZodType<Value[]> {
@@ -33,7 +41,8 @@ export function listOf<Value extends string>(values: readonly Value[]): z.ZodTyp
         .flatMap((entry) => entry.toLowerCase().split(/[\s,]+/))
         .filter(Boolean),
     )
-    .pipe(z.array(z.enum(values)));
+    .pipe(z.array(z.enum(values)))
+    .meta({ description: `One or more of: ${values.join(', ')}.`, items: { enum: values } });
 }
 
 /** Null counts as left out. */

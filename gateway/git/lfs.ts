@@ -1,11 +1,11 @@
 import { z } from 'zod';
+import { authorizeAnyCaller } from '@/core/access/authorize';
 import type { Caller } from '@/core/access/caller';
 import type { ReadableBlob } from '@/core/blobs/keep';
 import { MEGABYTE, readLimited } from '@/core/input/size-limit';
 import { parseJson } from '@/core/input/text';
 import { cloneUrl } from '@/core/namespaces/urls';
 import { findLfsObjects, getLfsObject, OID, putLfsObject } from '@/core/repositories/lfs';
-import { openProject } from '@/core/repositories/open';
 import { config } from '@/platform/config/config';
 import type { GatewayContext } from '../context';
 import { basicCredential, identify } from '../credentials';
@@ -49,7 +49,8 @@ function answerFor(
 }
 
 async function batch(context: GatewayContext, caller: Caller, projectPath: string): Promise<Response> {
-  await openProject(caller, 'repository:fetch', projectPath);
+  // Which action it is, only the body says.
+  authorizeAnyCaller(caller, 'registry:authenticate');
   const body = await readLimited(bodyOf(context.env.incoming), { what: 'The batch', maxBytes: MEGABYTE });
   const { operation, objects } = parseJson(body, 'The batch', batchSchema);
   const action = operation === 'upload' ? 'repository:push' : 'repository:fetch';

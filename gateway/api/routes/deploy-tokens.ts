@@ -8,10 +8,11 @@ import {
   listDeployTokens,
   type DeployTokenQuery,
 } from '@/core/tokens/find';
-import { deleteDeployToken, revokeDeployTokenBySecret } from '@/core/tokens/revoke';
+import { revokeDeployTokenBySecret } from '@/core/tokens/leak';
+import { deleteDeployToken } from '@/core/tokens/revoke';
 import { presentDeployToken as present, presentHeldToken } from '../entities';
 import { pageRequest, pageResponse, pagingParams } from '../paging';
-import { flag, integer, listOf, optional, text, textOrList, timestamp } from '../params';
+import { addresses, flag, integer, listOf, optional, text, timestamp } from '../params';
 import { created, instanceRoute, namespaceRoutes, noContent, type ApiRoute } from '../route';
 
 // As in GitLab, `active=false` filters nothing.
@@ -60,7 +61,7 @@ export const deployTokenRoutes: ApiRoute[] = [
       expires_at: optional(timestamp),
       username: optional(text),
       description: optional(text),
-      allowed_ips: textOrList.optional(),
+      allowed_ips: addresses.optional(),
     }),
     validationStyle: 'sentence',
     handle: async ({
@@ -89,8 +90,10 @@ export const deployTokenRoutes: ApiRoute[] = [
     path: '/admin/token',
     action: 'deploy-token:manage-all',
     params: secretParams,
-    handle: async ({ caller, params }) =>
-      Response.json(presentHeldToken(await getDeployTokenBySecret(caller, params.token))),
+    handle: async ({ caller, params }) => {
+      const token = await getDeployTokenBySecret(caller, params.token);
+      return Response.json({ ...presentHeldToken(token), secret_is_current: token.isCurrentSecret });
+    },
   }),
   instanceRoute({
     method: 'DELETE',

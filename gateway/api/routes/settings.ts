@@ -4,7 +4,7 @@ import {
   updateExternalAuthorization,
   type ExternalAuthorizationView,
 } from '@/core/settings/external-authorization';
-import { flag, optional, text } from '../params';
+import { clearable, flag, optional, text } from '../params';
 import { instanceRoute, noParams, type ApiRoute } from '../route';
 
 function present(settings: ExternalAuthorizationView): object {
@@ -17,9 +17,6 @@ function present(settings: ExternalAuthorizationView): object {
     external_auth_client_cert: settings.clientCert || null,
   };
 }
-
-/** Null clears it, as the answer has null for what is not set. */
-const clearable = z.union([text, z.null().transform(() => '')]).optional();
 
 export const settingsRoutes: ApiRoute[] = [
   instanceRoute({

@@ -3,10 +3,11 @@ import { updateDeployToken } from '@/core/tokens/change';
 import { reportLeak } from '@/core/tokens/leak';
 import { getLifetime, setLifetime, type Lifetime } from '@/core/tokens/lifetime';
 import { endOverlap, rotateDeployToken } from '@/core/tokens/rotate';
+import { MAX_OVERLAP_SECONDS } from '@/core/tokens/schema';
 import { describeOwnToken } from '@/core/tokens/self';
 import { originOf } from '../../credentials';
 import { presentDeployToken, presentHolder } from '../entities';
-import { flag, integer, optional, text, textOrList, timestamp } from '../params';
+import { addresses, clearable, flag, integer, optional, text, timestamp } from '../params';
 import {
   instanceRoute,
   namespaceRoutes,
@@ -28,8 +29,8 @@ export const tokenLifecycleRoutes: ApiRoute[] = [
     path: '/deploy_tokens/:token_id',
     action: 'deploy-token:change',
     params: idParams.extend({
-      description: optional(text),
-      allowed_ips: textOrList.optional(),
+      description: clearable,
+      allowed_ips: addresses.optional(),
       disabled: optional(flag),
     }),
     validationStyle: 'sentence',
@@ -40,7 +41,10 @@ export const tokenLifecycleRoutes: ApiRoute[] = [
     method: 'POST',
     path: '/deploy_tokens/:token_id/rotate',
     action: 'deploy-token:change',
-    params: idParams.extend({ overlap_seconds: optional(integer), expires_at: optional(timestamp) }),
+    params: idParams.extend({
+      overlap_seconds: optional(integer).meta({ minimum: 0, maximum: MAX_OVERLAP_SECONDS, default: 0 }),
+      expires_at: optional(timestamp),
+    }),
     validationStyle: 'sentence',
     handle: async ({ caller, ref, params }) => {
       const token = await rotateDeployToken(caller, ref, params.token_id, {
@@ -102,7 +106,9 @@ export const tokenLifecycleRoutes: ApiRoute[] = [
     path: '/deploy_token_policy',
     action: 'deploy-token:set-lifetime',
     instanceAction: 'settings:manage',
-    params: z.object({ max_lifetime_days: text.nullable() }),
+    params: z.object({
+      max_lifetime_days: text.nullable().describe('From 1 to 3650, or null for no limit.'),
+    }),
     handle: ({ caller, ref, params }) =>
       setLifetime(caller, ref, { maxLifetimeDays: params.max_lifetime_days ?? '' }).then(lifetimeResponse),
   }),

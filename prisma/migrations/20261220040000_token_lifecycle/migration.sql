@@ -40,7 +40,7 @@ CREATE TABLE "token_activity" (
     "client" TEXT,
     "reason" TEXT,
     "scope" TEXT,
-    "old_secret" BOOLEAN NOT NULL,
+    "old_generation" INTEGER,
     "count" INTEGER NOT NULL,
     "first_at" TIMESTAMP(3) NOT NULL,
     "last_at" TIMESTAMP(3) NOT NULL,
