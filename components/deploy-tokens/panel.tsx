@@ -56,8 +56,13 @@ export function DeployTokensPanel({
             : undefined
         }
       />
-      <OtherTokens holder={ref} which="inherited" />
-      <OtherTokens holder={ref} which="inactive" hrefOf={hrefOf} />
+      {/* Server actions take turns, and the active tokens come first. */}
+      {list.query.data && (
+        <>
+          <OtherTokens holder={ref} which="inherited" />
+          <OtherTokens holder={ref} which="inactive" hrefOf={hrefOf} />
+        </>
+      )}
     </SettingsSection>
   );
 }

@@ -38,7 +38,7 @@ export function Table<Row>({ label, columns, rows, rowKey }: TableProps<Row>): R
               key={header}
               scope="col"
               className={clsx(
-                'px-3 py-2.5 font-medium whitespace-nowrap first:pl-5 last:pr-5',
+                'px-2 py-2.5 font-medium whitespace-nowrap first:pl-5 last:pr-5',
                 className,
                 minor && MINOR,
               )}
@@ -59,7 +59,7 @@ export function Table<Row>({ label, columns, rows, rowKey }: TableProps<Row>): R
                 key={header}
                 data-label={header}
                 className={clsx(
-                  'wrap-anywhere @3xl:table-cell @3xl:px-3 @3xl:py-3 @3xl:first:pl-5 @3xl:last:pr-5',
+                  'wrap-anywhere @3xl:table-cell @3xl:px-2 @3xl:py-3 @3xl:first:pl-5 @3xl:last:pr-5',
                   CELLS[kind ?? 'detail'],
                   minor && MINOR,
                 )}

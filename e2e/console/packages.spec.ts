@@ -64,7 +64,15 @@ test('the reveal dialog has a set-up for each format, and publishing only with t
   await visit(page, panelUrl(group));
   await fillTokenForm(page, 'builds', ['read_package_registry']);
   await button(page, 'Create deploy token').click();
-  await expect(page.getByRole('tab')).toHaveText(['NuGet', 'npm', 'PyPI', 'Maven', 'Helm', 'Generic']);
+  await expect(page.getByRole('tab')).toHaveText([
+    'NuGet',
+    'npm',
+    'PyPI',
+    'Maven',
+    'Helm',
+    'Generic',
+    'Files',
+  ]);
   expect(await shown(page, 'Set up')).toContain(`/groups/${group.id}/-/packages/nuget/index.json`);
   await expect(page.getByRole('group', { name: 'Publish' })).toHaveCount(0);
   await expectAccessible(page);

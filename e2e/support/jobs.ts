@@ -35,7 +35,7 @@ export const runJob = (...args) => startJob(...args).ended;
 /** The environment that a job sees, got past the masking by encoding it. */
 export async function variablesOf(runner, project, env = {}) {
   const script = 'console.log(Buffer.from(JSON.stringify(process.env)).toString("hex"))';
-  const { stdout, stderr } = await runJob(runner, project, [process.execPath, '-e', script], env);
-  if (stderr) throw new Error(stderr);
+  const { status, stdout, stderr } = await runJob(runner, project, [process.execPath, '-e', script], env);
+  if (status !== 0) throw new Error(stderr);
   return JSON.parse(Buffer.from(stdout.trim(), 'hex'));
 }
