@@ -56,6 +56,22 @@ it('refuses no token, an unknown one, a revoked one and a deploy token on every 
   }
 });
 
+it("refuses a token without the scope, and another project's token, on every route", async () => {
+  const gitOnly = apiClient((await root.personalToken(owner, ['write_repository'])).token);
+  const stranger = (await root.member(await root.project(), 'owner')).client;
+  await root.create(`/groups/${project.namespace.id}/members`, { user_id: owner.id, access_level: 50 });
+  const needingNoScope =
+    /^\/(openapi|deploy_tokens\/(self|revoke_leaked)|personal_access_tokens\/self|runner\/)/;
+  for (const { method, path } of API_ROUTES.filter((route) => !needingNoScope.test(route.path))) {
+    const url = path.replace(/:\w+/g, path.startsWith('/groups') ? project.namespace.id : project.id);
+    expect((await gitOnly.send(url, { method })).body.error, `${method} ${path}`).toBe('insufficient_scope');
+    if (/^\/(projects|groups)\/:id/.test(path))
+      expect((await stranger.send(url, { method })).body.message, `${method} ${path}`).toMatch(
+        /^404 (Project|Group) Not Found$/,
+      );
+  }
+});
+
 it('lets read_api read but not write, and a Git scope do neither', async () => {
   const reader = apiClient((await root.personalToken(owner, ['read_api'])).token);
   const pusher = apiClient((await root.personalToken(owner, ['write_repository'])).token);

@@ -89,6 +89,23 @@ it("does not give one project's object to whoever knows its oid", async () => {
   expect((await lfs(project, token).batch('download', Array(1001).fill(object))).status).toBe(400);
 });
 
+it('refuses a batch and a download to a token out of reach, without the scope, or revoked', async () => {
+  const revoked = await root.deployToken(project);
+  await root.delete(`${project.api}/deploy_tokens/${revoked.id}`);
+  for (const [credential, status] of [
+    [await root.deployToken(await root.project()), 404],
+    [await root.deployToken(project, { scopes: ['read_registry'] }), 403],
+    [revoked, 401],
+    [token, 200],
+  ]) {
+    const client = lfs(project, credential);
+    expect([
+      (await client.batch('download')).status,
+      (await client.transfer('GET', object.oid)).status,
+    ]).toEqual([status, status]);
+  }
+});
+
 it("shows a refused upload in the token's activity as just that", async () => {
   const fresh = await root.deployToken(project);
   await lfs(project, fresh).batch('upload');
