@@ -62,6 +62,8 @@ export default defineConfig(
     regex: '^@/platform/database',
     message: 'Pages and actions reach data through core.',
   }),
+  // Where there is no custom server, this route handler mounts the gateway's REST API.
+  { ...layer('app', ['gateway', 'core']), files: ['app/api/v4/**'] },
   layer('components', ['app', 'core'], {
     regex: '^@/app/(?!actions/)',
     message: 'Of app, only the server actions.',

@@ -22,8 +22,11 @@ const nextConfig = {
   typescript: { ignoreBuildErrors: true },
   // In development Next.js would print the arguments of server actions, passwords among them.
   logging: false,
+  // Next.js would turn 127.0.0.1 into localhost, and then take the rewrite in proxy.ts for one to another server.
+  skipProxyUrlNormalize: true,
   turbopack: { root: import.meta.dirname },
-  experimental: { proxyClientMaxBodySize: '1mb' },
+  // Above the limit of 1 MB, so that a body is refused as too large and not cut short.
+  experimental: { proxyClientMaxBodySize: '2mb' },
   rewrites: async () => [
     ...nested('settings/repository'),
     ...nested('settings/general'),

@@ -1,31 +1,94 @@
+import { existsSync, statSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { config } from '@/platform/config/config';
+import { openInstanceKey } from '@/platform/crypto/instance-key';
 import { connectDatabase, disconnectDatabase, pool } from '@/platform/database/client';
-import { startEmbeddedPostgres } from '@/platform/database/embedded/server';
-import { migrate } from '@/platform/database/migrate';
+import { runningEmbeddedPostgresUrl } from '@/platform/database/embedded/server';
+import { superviseEmbeddedPostgres } from '@/platform/database/embedded/supervisor';
+import { appliedMigrations, requireKnown, storedFingerprint } from '@/platform/database/ledger';
+import { migrate, migrationsIn } from '@/platform/database/migrate';
+import { claimDataFolder } from '@/platform/data-folder';
 import { errorMessage, OperatorError } from '@/platform/errors';
 import type { Launch } from './launch';
 
+// A query that is still running must not keep the process from ending.
+const CLOSE_PATIENCE_MS = 5000;
+
 export interface OpenDatabase {
-  /** Settles if the embedded PostgreSQL ends. Never, for one that somebody else runs. */
-  ended: Promise<void>;
   close: () => Promise<void>;
 }
 
-/** Connects to `url`, or else to an embedded PostgreSQL that it starts, and migrates. */
-export async function openDatabase(launch: Launch, url: string | undefined): Promise<OpenDatabase> {
-  const embedded = url === undefined ? await startEmbeddedPostgres(config().dataDir) : undefined;
+export function migrationsFolder({ root }: Launch): string {
+  return join(root, 'prisma', 'migrations');
+}
+
+/** Connects to `url`, or else to an embedded PostgreSQL that it starts. The caller holds the data folder then. */
+export async function startDatabase(url: string | undefined): Promise<OpenDatabase> {
+  const follow = (connectionString: string): void =>
+    void (pool().options.connectionString = connectionString);
+  const embedded = url === undefined ? await superviseEmbeddedPostgres(config().dataDir, follow) : undefined;
   connectDatabase(embedded?.url ?? url ?? '');
   const close = async (): Promise<void> => {
-    await disconnectDatabase();
+    await Promise.race([disconnectDatabase(), sleep(CLOSE_PATIENCE_MS)]);
     await embedded?.stop();
   };
-  try {
-    await migrate(pool(), join(launch.root, 'prisma', 'migrations'));
-  } catch (error) {
-    await close();
-    if (error instanceof OperatorError || embedded) throw error;
-    throw new OperatorError(`Cannot use the database (${errorMessage(error)}). Check DATABASE_URL.`);
+  await pool()
+    .query('SELECT 1')
+    .catch(async (error: unknown) => {
+      await close();
+      throw embedded
+        ? error
+        : new OperatorError(`Cannot use the database (${errorMessage(error)}). Check DATABASE_URL.`);
+    });
+  return { close };
+}
+
+export async function migrateDatabase(launch: Launch): Promise<void> {
+  await migrate(pool(), migrationsFolder(launch)).catch((error: unknown) => {
+    if (error instanceof OperatorError || !config().databaseUrl) throw error;
+    throw new OperatorError(
+      `Cannot use the database (${errorMessage(error)}). Check DATABASE_URL, and that its user may create tables and schemas.`,
+    );
+  });
+}
+
+export function hasEmbeddedDatabase(): boolean {
+  return existsSync(join(config().dataDir, 'postgres', 'data'));
+}
+
+function noInstance(where: string): OperatorError {
+  return new OperatorError(
+    `${where} holds no Gatepass. Use the server's user, GATEPASS_DATA_DIR and DATABASE_URL.`,
+  );
+}
+
+/** Uses the database of a running server, or starts it for the moment if the server is stopped. */
+export async function reachDatabase(): Promise<OpenDatabase> {
+  const { databaseUrl, dataDir } = config();
+  if (databaseUrl) return startDatabase(databaseUrl);
+  if (!hasEmbeddedDatabase()) throw noInstance(dataDir);
+  if (!claimDataFolder(dataDir).claimed) {
+    const url = await runningEmbeddedPostgresUrl(dataDir);
+    if (!url) throw new OperatorError('The server is starting or stopping. Try again in a moment.');
+    return startDatabase(url);
   }
-  return { ended: embedded?.ended ?? new Promise(() => undefined), close };
+  const { uid } = statSync(join(dataDir, 'postgres'));
+  if (uid !== process.getuid?.())
+    throw new OperatorError(`${dataDir} belongs to the user with id ${uid}. Run this command as that user.`);
+  return startDatabase(undefined);
+}
+
+/** Never migrates, so that a new release can back up or check an instance that an earlier one still serves. */
+export async function withInstance<Result>(launch: Launch, work: () => Promise<Result>): Promise<Result> {
+  const database = await reachDatabase();
+  try {
+    requireKnown(await appliedMigrations(pool()), await migrationsIn(migrationsFolder(launch)));
+    const fingerprint = await storedFingerprint(pool());
+    if (!fingerprint) throw noInstance('The database');
+    openInstanceKey(fingerprint);
+    return await work();
+  } finally {
+    await database.close();
+  }
 }

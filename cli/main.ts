@@ -1,6 +1,12 @@
+import { join } from 'node:path';
 import { Command } from 'commander';
-import { OperatorError } from '@/platform/errors';
+import { declareFullNode } from '@/platform/config/mode';
+import { describeForOperator } from '@/platform/errors';
 import { RELEASE } from '@/platform/release';
+import { backup } from './backup/backup';
+import { restore } from './backup/restore';
+import { verify } from './backup/verify';
+import { doctor } from './doctor/doctor';
 import type { Launch } from './launch';
 import { resetPassword } from './reset-password';
 import { serve } from './serve/serve';
@@ -9,11 +15,37 @@ import { tokenCommand } from './token/command';
 function program(launch: Launch): Command {
   const gatepass = new Command('gatepass')
     .description('Scoped, revocable access to Git repositories, container images and packages for machines.')
-    .version(RELEASE.version);
+    .version(RELEASE.version)
+    .showHelpAfterError('See `gatepass --help`.')
+    .addHelpText(
+      'after',
+      `\nAll but token and run take the server's settings from the environment. The manual is in ${join(launch.root, 'docs')}.`,
+    );
   gatepass
     .command('serve')
     .description('start the server; its settings are environment variables, listed in docs/configuration.md')
     .action(() => serve(launch));
+  gatepass
+    .command('doctor')
+    .description(
+      'check git, the database, storage, the instance key and the public URL, and say how to mend each',
+    )
+    .action(() => doctor(launch));
+  gatepass
+    .command('backup')
+    .description('write a consistent backup, whether the server runs or not')
+    .argument('<file>', 'a new tar file')
+    .option('--without-key', 'leave the instance key out, to be kept elsewhere')
+    .action((file: string, options: { withoutKey?: true }) => backup(launch, file, options));
+  gatepass
+    .command('restore')
+    .description('rebuild an instance from a backup, in an empty data folder or an empty external database')
+    .argument('<file>', 'what `gatepass backup` wrote')
+    .action((file: string) => restore(launch, file));
+  gatepass
+    .command('verify')
+    .description('read every blob, manifest and repository, and list what is damaged or missing')
+    .action(() => verify(launch));
   gatepass
     .command('reset-password')
     .description('give a user a new password, unblock them and end their sessions')
@@ -32,10 +64,12 @@ function program(launch: Launch): Command {
 }
 
 export async function main(launch: Launch, args: string[] = process.argv.slice(2)): Promise<never> {
+  declareFullNode();
   try {
     await program(launch).parseAsync(args, { from: 'user' });
   } catch (error) {
-    console.error(error instanceof OperatorError ? `gatepass: ${error.message}` : error);
+    const remedy = describeForOperator(error);
+    console.error(remedy ? `gatepass: ${remedy}` : error);
     process.exit(1);
   }
   // Next.js keeps timers and watchers that would hold the process open.

@@ -47,6 +47,7 @@ export type Failure =
         | 'already-member'
         | 'proxy-off'
         | 'token-revoked'
+        | 'host-unreachable'
         | 'mirror';
     }
   | { type: 'rejected'; problem: ContentProblem; message: string }

@@ -1,5 +1,5 @@
 import { execFileSync, spawnSync } from 'node:child_process';
-import { existsSync } from 'node:fs';
+import { existsSync, readdirSync } from 'node:fs';
 import { delimiter, join } from 'node:path';
 
 export const MAVEN_REPOSITORY = '/usr/share/maven-repo';
@@ -16,6 +16,16 @@ export function findChromium() {
     process.env.CHROMIUM_PATH ??
     ['chromium', 'chromium-browser', 'google-chrome'].map(findProgram).find(Boolean)
   );
+}
+
+/** The folder of Debian's newest PostgreSQL server. */
+export function findPostgres() {
+  const versions = existsSync('/usr/lib/postgresql')
+    ? readdirSync('/usr/lib/postgresql').sort().reverse()
+    : [];
+  return versions
+    .map((version) => `/usr/lib/postgresql/${version}/bin`)
+    .find((bin) => existsSync(`${bin}/initdb`));
 }
 
 /** The system's Python comes second, since a version manager may hide it. */
@@ -38,6 +48,8 @@ const NEEDED = {
   'docker.io': () => findProgram('docker'),
   'docker-registry': () => findProgram('docker-registry'),
   'nginx-light': () => findProgram('nginx'),
+  postgresql: findPostgres,
+  pgbouncer: () => findProgram('pgbouncer'),
   unzip: () => findProgram('unzip'),
   nuget: () => findProgram('nuget'),
   'mono-complete': () => findProgram('mono') && findProgram('xbuild'),
@@ -51,8 +63,8 @@ const NEEDED = {
   'python3-gitlab': () => findPython('gitlab'),
 };
 
-export function ensureSystemPackages() {
-  const missing = Object.keys(NEEDED).filter((name) => !NEEDED[name]());
+export function ensureSystemPackages(names = Object.keys(NEEDED)) {
+  const missing = names.filter((name) => !NEEDED[name]());
   if (missing.length === 0) return;
   const install = ['install', '-y', '--no-install-recommends', ...missing];
   if (process.getuid?.() !== 0 || !existsSync('/etc/debian_version')) {

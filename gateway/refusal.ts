@@ -1,8 +1,9 @@
 import type { Denial } from '@/core/access/denial';
 import { failureOf, type ContentProblem, type Failure, type UpstreamProblem } from '@/core/errors';
-import { isDatabaseReachable } from '@/platform/database/client';
-import { errorCode, errorMessage, isOutOfSpace } from '@/platform/errors';
+import { isDatabaseOutage, isDatabaseReachable } from '@/platform/database/pool';
+import { errorCode, errorMessage, isOutOfSpace, isUnavailable } from '@/platform/errors';
 import { log } from '@/platform/log';
+import { currentRequest } from '@/platform/request-context';
 
 /** What a machine is told. Each protocol puts it in its own kind of body. */
 export interface Refusal {
@@ -109,6 +110,10 @@ const RULES: Record<Extract<Failure, { type: 'rule' }>['rule'], Refusal> = {
     status: 403,
     message: 'This project is a mirror, and takes no pushes. Push to the repository that it follows.',
   },
+  'host-unreachable': {
+    status: 503,
+    message: 'The host that holds the repositories did not answer. Try again shortly.',
+  },
   'token-revoked': { status: 400, message: 'This token is revoked, and cannot be changed.' },
   'already-member': { status: 409, message: 'Member already exists' },
 };
@@ -154,6 +159,10 @@ function describeFailure(failure: Failure): Refusal {
   }
 }
 
+function unavailable(cause: string): Refusal {
+  return { status: 503, message: `${cause} Try again shortly.`, headers: { 'Retry-After': '5' } };
+}
+
 /** An unexpected error is logged and answered in general terms. An outage is never mistaken for a refusal. */
 export async function refusalFor(error: unknown): Promise<Refusal> {
   const failure = failureOf(error);
@@ -165,11 +174,12 @@ export async function refusalFor(error: unknown): Promise<Refusal> {
   log().error({ err: error }, 'request failed');
   if (isOutOfSpace(error))
     return { status: 507, message: "The server's disk is full. Nothing of this request was stored." };
-  return (await isDatabaseReachable())
-    ? { status: 500, message: 'Gatepass could not complete the request. The cause is in its log.' }
-    : {
-        status: 503,
-        message: 'The database is unavailable. Try again shortly.',
-        headers: { 'Retry-After': '5' },
-      };
+  if (isUnavailable(error)) return unavailable(error.message);
+  if (isDatabaseOutage(error) || !(await isDatabaseReachable()))
+    return unavailable('The database is unavailable.');
+  const id = currentRequest()?.id;
+  return {
+    status: 500,
+    message: `Gatepass could not complete the request. The cause is in its log${id ? `, under the request id ${id}` : ''}.`,
+  };
 }

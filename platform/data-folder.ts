@@ -5,8 +5,8 @@ import { errorCode, errorMessage, OperatorError } from './errors';
 
 export type DataFolderClaim = { claimed: true } | { claimed: false; holderPid: string };
 
-/** Creates the data folder and locks it for the life of this process, however that ends. */
-export function claimDataFolder(dataDir: string): DataFolderClaim {
+/** Creates the data folder and locks it for the life of this process, however that ends. Nodes with an external database may share it. */
+export function claimDataFolder(dataDir: string, shared = false): DataFolderClaim {
   const lockFile = join(dataDir, 'gatepass.lock');
   let descriptor: number;
   try {
@@ -18,11 +18,20 @@ export function claimDataFolder(dataDir: string): DataFolderClaim {
         'Set GATEPASS_DATA_DIR to a folder that this user can write to.',
     );
   }
-  if (!tryLock(descriptor)) {
+  if (!tryLock(descriptor, { shared })) {
     closeSync(descriptor);
     return { claimed: false, holderPid: readFileSync(lockFile, 'utf8').trim() };
   }
   ftruncateSync(descriptor);
   writeSync(descriptor, `${process.pid}\n`);
   return { claimed: true };
+}
+
+export function holdDataFolder(dataDir: string, shared = false): void {
+  const claim = claimDataFolder(dataDir, shared);
+  if (claim.claimed) return;
+  throw new OperatorError(
+    `The data folder ${dataDir} is in use by another Gatepass (process ${claim.holderPid}). ` +
+      'Stop that one, or set GATEPASS_DATA_DIR to another folder.',
+  );
 }

@@ -18,7 +18,26 @@ export function errorMessage(error: unknown): string {
 /** Whether a write failed for want of room, in a file or in PostgreSQL. */
 export function isOutOfSpace(error: unknown): boolean {
   return (
-    ['ENOSPC', 'EDQUOT', 'EFBIG'].includes(errorCode(error) ?? '') ||
+    ['ENOSPC', 'EDQUOT', 'EFBIG', '53100'].includes(errorCode(error) ?? '') ||
     /No space left on device/.test(errorMessage(error))
   );
+}
+
+/** Something that Gatepass needs is away or busy. The message is for clients, and the cause for the log. */
+export class Unavailable extends Error {
+  override readonly name = 'Unavailable';
+}
+
+/** Goes by name, since this module is loaded twice. */
+export function isUnavailable(error: unknown): error is Unavailable {
+  return error instanceof Error && error.name === 'Unavailable';
+}
+
+/** One line, if the error is of a kind that the operator can mend. */
+export function describeForOperator(error: unknown): string | undefined {
+  if (error instanceof OperatorError) return error.message;
+  if (isOutOfSpace(error))
+    return `A disk is full (${errorMessage(error).split('\n')[0]}). Make room, and try again.`;
+  if (!isUnavailable(error)) return undefined;
+  return `Cannot use ${String(error.cause)}. Check the GATEPASS_S3_ settings, AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, and that the bucket exists.`;
 }

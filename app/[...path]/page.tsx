@@ -5,12 +5,19 @@ import { PlaceHeader } from '@/components/namespaces/place-header';
 import { RepositoryOverview } from '@/components/repository/repository-overview';
 import { RoleNeeded } from '@/components/shell/role-needed';
 import { Shell } from '@/components/shell/shell';
+import { failureOf } from '@/core/errors';
 import { refTo } from '@/core/namespaces/ref';
 import { cloneUrl, homePath } from '@/core/namespaces/urls';
 import { summariseRepository } from '@/core/repositories/summary';
 import { config } from '@/platform/config/config';
 
 export const generateMetadata = titledInPlace();
+
+function unlessHostIsAway(error: unknown): undefined {
+  const failure = failureOf(error);
+  if (failure?.type !== 'rule' || failure.rule !== 'host-unreachable') throw error;
+  return undefined;
+}
 
 export default async function ProjectPage(props: PlacePageProps): Promise<ReactNode> {
   const { caller, place } = await openPlace(props);
@@ -23,7 +30,7 @@ export default async function ProjectPage(props: PlacePageProps): Promise<ReactN
       {allowed.includes('repository:browse') ? (
         <RepositoryOverview
           url={cloneUrl(config().url, project.fullPath)}
-          summary={await summariseRepository(caller, refTo(project))}
+          summary={await summariseRepository(caller, refTo(project)).catch(unlessHostIsAway)}
           canPush={allowed.includes('repository:push')}
         />
       ) : (

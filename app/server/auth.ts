@@ -7,14 +7,17 @@ import type { Caller } from '@/core/access/caller';
 import { identifySession } from '@/core/access/identify';
 import { failureOf } from '@/core/errors';
 import { SESSION_SECONDS, signIn, signOut } from '@/core/sessions/sessions';
-import type { SignInError } from '@/core/sessions/sign-in-error';
+import { CONNECT_RETURN_PATH, type SignInError } from '@/core/sessions/sign-in-error';
+import { connectProvider, signInWithProvider } from '@/core/sessions/single-sign-on';
 import { clientAddressIn } from '@/platform/client-address';
 import { config } from '@/platform/config/config';
+import { ownUrl } from '@/platform/config/mode';
 import { deriveKey, keyFingerprint } from '@/platform/crypto/instance-key';
 import { log } from '@/platform/log';
+import { oidcProvider } from './oidc';
 
 function isSecure(): boolean {
-  return config().url.startsWith('https:');
+  return ownUrl().startsWith('https:');
 }
 
 /** Cookies ignore the port, so each instance on a host needs names of its own. */
@@ -34,9 +37,35 @@ function signInErrorOf(error: unknown): SignInError {
   return 'unavailable';
 }
 
+/** Says, for one, that the provider cannot be reached or refuses the client. */
+function reasonIn(details: Error | { error: Error }): string | undefined {
+  const error: unknown = 'error' in details ? details.error : details;
+  const message: unknown = error instanceof Object && 'message' in error ? error.message : undefined;
+  return typeof message === 'string' ? message.slice(0, 300) : undefined;
+}
+
+/** Returns where to go in place of signing in, or else gives `user` the id of a new session. */
+async function returnFromProvider(user: { id: string }, claims: unknown): Promise<string | true> {
+  const caller = await currentCaller();
+  const destination = (await cookies()).get(cookieName('callback'))?.value ?? '';
+  if (caller.kind === 'session' && destination.endsWith(CONNECT_RETURN_PATH)) {
+    return (await connectProvider(caller, claims))
+      ? CONNECT_RETURN_PATH
+      : CONNECT_RETURN_PATH.replace('connected', 'taken');
+  }
+  const outcome = await signInWithProvider(claims);
+  if ('error' in outcome) return `/users/sign_in?error=${outcome.error}`;
+  user.id = outcome.sessionId;
+  return true;
+}
+
 /** The JWT's subject is the id of a session in the database, which every request looks up. */
 export function authOptions(): NextAuthOptions {
   const options = { httpOnly: true, sameSite: 'lax', path: '/', secure: isSecure() } as const;
+  const brief = { ...options, maxAge: 15 * 60 };
+  const { oidc } = config();
+  // Otherwise next-auth would go by the Host header.
+  process.env.NEXTAUTH_URL = ownUrl();
   return {
     secret: sessionSecret(),
     session: { strategy: 'jwt', maxAge: SESSION_SECONDS },
@@ -45,6 +74,9 @@ export function authOptions(): NextAuthOptions {
       sessionToken: { name: cookieName('session'), options },
       csrfToken: { name: cookieName('csrf'), options },
       callbackUrl: { name: cookieName('callback'), options },
+      state: { name: cookieName('state'), options: brief },
+      nonce: { name: cookieName('nonce'), options: brief },
+      pkceCodeVerifier: { name: cookieName('pkce'), options: brief },
     },
     providers: [
       CredentialsProvider({
@@ -56,11 +88,19 @@ export function authOptions(): NextAuthOptions {
             (error: unknown) => Promise.reject(new Error(signInErrorOf(error))),
           ),
       }),
+      ...(oidc ? [oidcProvider(oidc)] : []),
     ],
+    callbacks: {
+      signIn: ({ user, account, profile }) =>
+        account?.provider !== 'oidc' ||
+        returnFromProvider(user, profile).catch(
+          (error: unknown) => `/users/sign_in?error=${signInErrorOf(error)}`,
+        ),
+    },
     events: { signOut: ({ token }) => signOut(token.sub ?? '') },
     // next-auth's own logger prints request details, and anybody can post to it.
     logger: {
-      error: (code) => log().warn({ code }, 'next-auth error'),
+      error: (code, details) => log().warn({ code, reason: reasonIn(details) }, 'next-auth error'),
       warn: () => undefined,
       debug: () => undefined,
     },

@@ -25,10 +25,14 @@ export interface ItemPageProps extends PageProps {
 
 type Title = keyof typeof en.nav;
 
+export async function requestedPath(): Promise<string> {
+  return (await headers()).get(REQUESTED_PATH_HEADER) ?? '/';
+}
+
 export async function requireUser(): Promise<UserCaller> {
   const caller = await currentCaller();
   if (caller.kind === 'session') return caller;
-  const path = (await headers()).get(REQUESTED_PATH_HEADER) ?? '/';
+  const path = await requestedPath();
   redirect(path === '/' ? '/users/sign_in' : `/users/sign_in?redirect_to=${encodeURIComponent(path)}`);
 }
 

@@ -1,5 +1,6 @@
-import { readFileSync } from 'node:fs';
-import { join } from 'node:path';
+import { readFileSync, rmSync } from 'node:fs';
+import { basename, dirname, join } from 'node:path';
+import { makePortable } from './portable.mjs';
 import { buildStep, digestOf, ROOT, run, step } from './steps.mjs';
 
 const SHARED_SOURCES = [
@@ -16,6 +17,7 @@ const CONSOLE_SOURCES = [
   ...SHARED_SOURCES,
   'app',
   'components',
+  'gateway',
   'proxy.ts',
   'next.config.mjs',
   'postcss.config.mjs',
@@ -52,6 +54,8 @@ export async function installDependencies() {
   await step('Installing dependencies', isInstalled, () =>
     run('npm', [
       'ci',
+      // A global install from Git passes its setting down to this one.
+      '--global=false',
       '--include=dev',
       '--include=optional',
       '--ignore-scripts',
@@ -81,8 +85,10 @@ export async function installDependencies() {
 export function serverBundleOptions(outfile) {
   return {
     absWorkingDir: ROOT,
-    entryPoints: ['cli/main.ts'],
-    outfile,
+    entryPoints: { [basename(outfile, '.js')]: 'cli/main.ts' },
+    outdir: dirname(outfile),
+    // So that what is imported on demand is not loaded at every start.
+    splitting: true,
     bundle: true,
     packages: 'external',
     platform: 'node',
@@ -102,6 +108,7 @@ export async function buildServer() {
     output: 'dist/cli.js',
   };
   await buildStep(target, async () => {
+    rmSync(join(ROOT, 'dist'), { recursive: true, force: true });
     const { build, stop } = await import('esbuild');
     const define = { 'process.env.GATEPASS_REVISION': JSON.stringify(target.digest.slice(0, 11)) };
     await build({ ...serverBundleOptions(target.output), define }).finally(stop);
@@ -120,6 +127,6 @@ export function buildConsole() {
     run(process.execPath, ['node_modules/next/dist/bin/next', 'build'], {
       NODE_ENV: 'production',
       NEXT_TELEMETRY_DISABLED: '1',
-    }),
+    }).then(makePortable),
   );
 }

@@ -1,5 +1,9 @@
-// `npm run build`: everything that `npm start` would do before it serves.
-import { buildConsole, buildServer } from './build.mjs';
+// `npm run build`, and npm's step before it packs or installs from Git: all that `npm start` does before it serves.
+import { buildConsole, buildServer, installDependencies } from './build.mjs';
 
-await buildServer();
-await buildConsole();
+// Vercel runs `next build` itself, which needs only the database client.
+if (process.env.VERCEL) await installDependencies();
+else {
+  await buildServer();
+  await buildConsole();
+}

@@ -1,5 +1,7 @@
+import { readFile } from 'node:fs/promises';
 import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import { isIPv6 } from 'node:net';
+import { join } from 'node:path';
 import { config } from '@/platform/config/config';
 import type { Launch } from '../launch';
 
@@ -23,6 +25,12 @@ function replaceForwardedHeaders({ headers }: IncomingMessage): void {
   if (headers.origin === config().url) headers['x-forwarded-host'] = new URL(config().url).host;
 }
 
+/** The settings that the build recorded. Loading next.config.mjs instead would need the source and the compiler. */
+async function builtConfig(root: string): Promise<string> {
+  const recorded = await readFile(join(root, '.next', 'required-server-files.json'), 'utf8');
+  return JSON.stringify((JSON.parse(recorded) as { config: unknown }).config);
+}
+
 export async function startConsole(
   { root, dev = false }: Launch,
   httpServer: Server,
@@ -35,6 +43,7 @@ export async function startConsole(
     // Where Next.js sends requests to itself. Unset, it would go by the client's Host header.
     __NEXT_PRIVATE_ORIGIN: `http://${ownHostname()}:${port}`,
   });
+  if (!dev) process.env.__NEXT_PRIVATE_STANDALONE_CONFIG = await builtConfig(root);
   process.chdir(root);
   const { default: next } = await import('next');
   const app = next({ dir: root, dev, hostname: ownHostname(), port, httpServer });

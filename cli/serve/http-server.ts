@@ -1,14 +1,19 @@
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { getRequestListener } from '@hono/node-server';
-import { createGateway, isForGateway } from '@/gateway/app';
+import { createGateway } from '@/gateway/app';
+import { surfaceOf } from '@/gateway/paths';
+import { SAFETY_HEADERS } from '@/gateway/safety-headers';
 import { stampClientAddress } from '@/platform/client-address';
 import { config } from '@/platform/config/config';
 import { log } from '@/platform/log';
+import { withRequest } from '@/platform/request-context';
 import type { Launch } from '../launch';
+import { Connections } from './connections';
 import { startConsole, type RequestHandler } from './console';
 import { discardRestOfBody } from './discard-body';
 import { listen } from './listen';
+import { recordRequest, requestIdOf } from './request-log';
 
 const HEADERS_TIMEOUT_MS = 30_000;
 const IDLE_TIMEOUT_MS = 5 * 60_000;
@@ -28,9 +33,7 @@ function gatewayHandler(): RequestHandler {
     hostname: 'localhost',
   });
   return (request, response) => {
-    response.setHeader('Cache-Control', 'no-store');
-    response.setHeader('X-Content-Type-Options', 'nosniff');
-    response.setHeader('Content-Security-Policy', "default-src 'none'; frame-ancestors 'none'; sandbox");
+    for (const [name, value] of Object.entries(SAFETY_HEADERS)) response.setHeader(name, value);
     return listener(request, response);
   };
 }
@@ -41,8 +44,10 @@ export async function startHttpServer(launch: Launch): Promise<HttpServer> {
     requestTimeout: 0,
     headersTimeout: HEADERS_TIMEOUT_MS,
     keepAliveTimeout: KEEP_ALIVE_MS,
+    connectionsCheckingInterval: 2000,
   });
   server.setTimeout(IDLE_TIMEOUT_MS);
+  const connections = new Connections(server, config().maxConnections);
   const toGateway = gatewayHandler();
   const toConsole = await startConsole(launch, server);
   let inFlight = 0;
@@ -51,22 +56,31 @@ export async function startHttpServer(launch: Launch): Promise<HttpServer> {
     const started = performance.now();
     const closed = new Promise((resolve) => response.once('close', resolve));
     const address = stampClientAddress(request);
-    // The query is never logged: it may hold a token.
+    const context = connections.begin(requestIdOf(request), request, response);
     const [path = '/'] = (request.url ?? '').split('?', 1);
+    const surface = surfaceOf(path, request.headers);
+    response.setHeader('X-Request-Id', context.id);
     if (!server.listening) response.setHeader('Connection', 'close');
     if (config().url.startsWith('https:'))
       response.setHeader('Strict-Transport-Security', 'max-age=31536000');
     try {
-      await (isForGateway(path, request.headers) ? toGateway : toConsole)(request, response);
+      await withRequest(context, () => (surface === 'console' ? toConsole : toGateway)(request, response));
     } catch (error) {
-      log().error({ err: error }, 'request failed');
+      log().error({ err: error, requestId: context.id }, 'request failed');
       response.destroy();
     }
     await closed;
     discardRestOfBody(request);
-    const routine = /^\/(_next\/|-\/(readiness|liveness))/.test(path);
-    const entry = { method: request.method, path, status: response.statusCode, address };
-    log()[routine ? 'debug' : 'info']({ ...entry, ms: Math.round(performance.now() - started) }, 'request');
+    const { method = '' } = request;
+    recordRequest({
+      context,
+      surface,
+      method,
+      path,
+      status: response.statusCode,
+      address,
+      milliseconds: performance.now() - started,
+    });
   }
 
   server.on('request', (request, response) => {

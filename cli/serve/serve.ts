@@ -1,29 +1,23 @@
 import { ACTIVITY_RETENTION, ACTIVITY_WRITES } from '@/core/activity/store';
-import { GARBAGE_COLLECTION } from '@/core/blobs/collect';
+import { requireNoUnfinishedRestore } from '@/core/backup/target';
+import { GARBAGE_COLLECTION, SCRATCH_CLEANING } from '@/core/blobs/collect';
 import { initialiseInstance, type Initialisation } from '@/core/instance/initialise';
+import { findMisplacedStorage } from '@/core/instance/storage-check';
 import { MIRROR_UPDATES } from '@/core/mirrors/update';
 import { DELIVERIES } from '@/core/notices/deliver';
 import { EXPIRY_NOTICES } from '@/core/notices/expiry';
 import { config } from '@/platform/config/config';
-import { claimDataFolder } from '@/platform/data-folder';
-import { OperatorError } from '@/platform/errors';
+import { holdDataFolder } from '@/platform/data-folder';
+import { describeForOperator } from '@/platform/errors';
 import { requireGit } from '@/platform/git/run';
 import { startJobs } from '@/platform/jobs';
+import { log } from '@/platform/log';
 import { startChores } from '@/platform/repeat';
-import { openDatabase } from '../database';
+import { migrateDatabase, startDatabase } from '../database';
 import type { Launch } from '../launch';
 import { startHttpServer } from './http-server';
 import { requireFreePort } from './listen';
 import { watchStopSignals } from './stop-signals';
-
-function holdDataFolder(dataDir: string): void {
-  const claim = claimDataFolder(dataDir);
-  if (claim.claimed) return;
-  throw new OperatorError(
-    `The data folder ${dataDir} is in use by another Gatepass (process ${claim.holderPid}). ` +
-      'Stop that one, or set GATEPASS_DATA_DIR to another folder.',
-  );
-}
 
 function announceRoot({ firstStart, generatedPassword }: Initialisation): void {
   if (generatedPassword) {
@@ -33,36 +27,41 @@ function announceRoot({ firstStart, generatedPassword }: Initialisation): void {
   }
 }
 
+/** Does not stop the start: tokens must stay revocable while a volume or the bucket is away. */
+async function warnOfMisplacedStorage(): Promise<void> {
+  const fault = await findMisplacedStorage().catch((error: unknown) => describeForOperator(error));
+  if (fault) log().error(fault);
+}
+
 export async function serve(launch: Launch): Promise<void> {
   const { dataDir, databaseUrl, url } = config();
   await requireFreePort();
-  holdDataFolder(dataDir);
+  holdDataFolder(dataDir, databaseUrl !== undefined);
+  requireNoUnfinishedRestore();
   await requireGit();
   await launch.buildConsole?.();
 
   const stop = watchStopSignals();
   console.log(databaseUrl ? 'Connecting to the database...' : `Starting PostgreSQL in ${dataDir}...`);
-  const database = await openDatabase(launch, databaseUrl);
+  const database = await startDatabase(databaseUrl);
   try {
+    await migrateDatabase(launch);
     // Printed at once, so that a failure further on cannot lose the password.
     announceRoot(await initialiseInstance());
     const jobs = await startJobs([GARBAGE_COLLECTION, MIRROR_UPDATES, ACTIVITY_RETENTION]);
     const server = await startHttpServer(launch);
-    const chores = startChores([ACTIVITY_WRITES, EXPIRY_NOTICES, ...DELIVERIES]);
+    const chores = startChores([ACTIVITY_WRITES, EXPIRY_NOTICES, SCRATCH_CLEANING, ...DELIVERIES]);
     console.log(`Gatepass is ready at ${url}`);
+    void warnOfMisplacedStorage();
 
-    const databaseLost = await Promise.race([
-      stop.requested.then(() => false),
-      database.ended.then(() => true),
-    ]);
+    await stop.requested;
     console.log('Stopping: finishing the requests in flight...');
-    await Promise.all([server.drain(stop.force), jobs.stop()]);
+    await Promise.all([
+      server.drain(stop.force),
+      jobs.stop().catch((error: unknown) => log().warn({ err: error }, 'the job queue did not stop cleanly')),
+    ]);
     // Last, so that the activity of the last requests is written.
     await chores.stop();
-    if (databaseLost)
-      throw new OperatorError(
-        `The embedded PostgreSQL ended. See ${dataDir}/postgres/server.log, then start again.`,
-      );
   } finally {
     await database.close();
   }

@@ -101,12 +101,23 @@ function Branches({
 
 interface RepositoryOverviewProps {
   url: string;
-  summary: RepositorySummary;
+  /** Absent while the host of the repositories does not answer. */
+  summary: RepositorySummary | undefined;
   canPush: boolean;
 }
 
 export function RepositoryOverview({ url, summary, canPush }: RepositoryOverviewProps): ReactNode {
   const t = useTranslations('project');
+  const cloneUrl = (
+    <CopyField label={t('cloneUrl')} copyLabel={t('copyCloneUrl')} value={url} hint={t('cloneHint')} />
+  );
+  if (!summary)
+    return (
+      <>
+        {cloneUrl}
+        <Notice tone="warning">{t('hostAway')}</Notice>
+      </>
+    );
   const whenEmpty =
     canPush && !summary.isMirror ? (
       <HowToPush url={url} />
@@ -121,7 +132,7 @@ export function RepositoryOverview({ url, summary, canPush }: RepositoryOverview
     );
   return (
     <>
-      <CopyField label={t('cloneUrl')} copyLabel={t('copyCloneUrl')} value={url} hint={t('cloneHint')} />
+      {cloneUrl}
       {summary.isMirror && <Notice>{t('isMirror')}</Notice>}
       {summary.defaultBranch ? (
         <>

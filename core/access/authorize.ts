@@ -1,10 +1,11 @@
 import { db, type Namespace, type Transaction } from '@/platform/database/client';
+import { currentRequest } from '@/platform/request-context';
 import { recordDecision } from '../activity/record';
 import { CoreError } from '../errors';
 import { findNamespace } from '../namespaces/find';
 import type { NamespaceKind, NamespaceRef } from '../namespaces/ref';
 import { accessLevelOf } from './access-level';
-import { userOf, type Caller, type UserCaller, type UserIdentity } from './caller';
+import { describeCaller, userOf, type Caller, type UserCaller, type UserIdentity } from './caller';
 import { decide, type Decision } from './decide';
 import { externalDenial } from './external';
 import { POLICY, type InstanceAction, type NamespaceAction } from './policy';
@@ -21,7 +22,12 @@ export interface UserGrant extends Grant {
   action: NamespaceAction;
 }
 
-function enforce(decision: Decision): void {
+function enforce(caller: Caller, decision: Decision): void {
+  const request = currentRequest();
+  if (request) {
+    request.caller = describeCaller(caller) ?? request.caller;
+    request.decision = decision.granted ? 'granted' : decision.denial.reason;
+  }
   if (!decision.granted) throw new CoreError({ type: 'denied', denial: decision.denial });
 }
 
@@ -44,7 +50,7 @@ export async function authorizeLocally(
     namespace && user ? await accessLevelOf(user, namespace, db(), POLICY[action].fromBelow) : NO_ACCESS;
   const decision = decide(caller, action, { kind, found: namespace, accessLevel });
   recordDecision(caller, action, namespace?.id ?? null, decision);
-  enforce(decision);
+  enforce(caller, decision);
   if (!namespace) throw new Error(`${action} was granted on nothing`);
   return { namespace, accessLevel };
 }
@@ -55,7 +61,7 @@ export async function authorizeFound(...request: Parameters<typeof authorizeLoca
   const user = userOf(caller);
   const denial =
     user && kind === 'project' && (await externalDenial(user, action, grant.namespace.classificationLabel));
-  if (denial) enforce({ granted: false, denial });
+  if (denial) enforce(caller, { granted: false, denial });
   return grant;
 }
 
@@ -79,7 +85,7 @@ export async function reauthorize(transaction: Transaction, grant: UserGrant): P
   const { id, kind } = grant.namespace;
   const namespace = (await transaction.namespace.findUnique({ where: { id } })) ?? undefined;
   const accessLevel = await accessLevelOf(grant.user, grant.namespace, transaction);
-  enforce(decide(grant.caller, grant.action, { kind, found: namespace, accessLevel }));
+  enforce(grant.caller, decide(grant.caller, grant.action, { kind, found: namespace, accessLevel }));
   return { ...grant, namespace: namespace ?? grant.namespace, accessLevel };
 }
 
@@ -87,7 +93,7 @@ export async function reauthorize(transaction: Transaction, grant: UserGrant): P
 export function authorizeAnyCaller(caller: Caller, action: InstanceAction): void {
   const decision = decide(caller, action, 'instance');
   recordDecision(caller, action, null, decision);
-  enforce(decision);
+  enforce(caller, decision);
 }
 
 export function authorizeOnInstance(caller: Caller, action: InstanceAction): UserCaller {

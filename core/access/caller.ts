@@ -47,12 +47,16 @@ export interface DeployCaller {
   job?: { id: number; expiresAt: Date; endedAt: Date | null };
 }
 
+export type ServiceName = 'metrics' | 'console';
+
 /** Who is asking. Being identified grants nothing: the token may be revoked, or the user blocked. */
 export type Caller =
   | { kind: 'anonymous' }
   | { kind: 'unrecognised' }
   | DeployCaller
   | { kind: 'runner'; runnerId: number; holder: Holder }
+  /** A part of the operator's own installation, which has shown a secret from the settings. */
+  | { kind: 'service'; name: ServiceName }
   | UserCaller;
 
 export const ANONYMOUS: Caller = { kind: 'anonymous' };
@@ -65,4 +69,12 @@ export function userOf(caller: Caller): UserIdentity | undefined {
 export function credentialEnd({ token, secret, job }: DeployCaller): Date | null {
   const ends = [token.expiresAt, secret.endsAt, job?.expiresAt].flatMap((end) => end?.getTime() ?? []);
   return ends.length > 0 ? new Date(Math.min(...ends)) : null;
+}
+
+/** For the log. */
+export function describeCaller(caller: Caller): string | undefined {
+  if ('token' in caller) return `${caller.kind} ${caller.token.id}`;
+  if (caller.kind === 'session') return `user ${caller.user.id}`;
+  if (caller.kind === 'runner') return `runner ${caller.runnerId}`;
+  return caller.kind === 'service' ? caller.name : undefined;
 }

@@ -122,3 +122,30 @@ it('never lets a personal access token do more than its user', () => {
     ),
   );
 });
+
+it('grants a service its one action', () => {
+  const grantedTo = (name) =>
+    Object.keys(POLICY).filter(
+      (action) =>
+        !POLICY[action].anybody &&
+        reasonOf({ kind: 'service', name }, action, resourceFor(action, project(50))) === 'granted',
+    );
+  expect([grantedTo('metrics'), grantedTo('console')]).toEqual([['metrics:read'], ['repository:delegate']]);
+});
+
+it('takes nothing away for one more scope or a higher role, and gives nothing for no scope', () => {
+  const scopeSets = fc.subarray([...DEPLOY_SCOPES]);
+  const level = fc.integer({ min: 0, max: 50 });
+  fc.assert(
+    fc.property(scopeSets, scopeSets, level, level, actions, (scopes, more, a, b, action) => {
+      const isGranted = (caller, accessLevel = 0) =>
+        reasonOf(caller, action, resourceFor(action, project(accessLevel))) === 'granted';
+      const session = { kind: 'session', user, sessionId: 's' };
+      expect(
+        isGranted(deploy(1, { scopes })) && !isGranted(deploy(1, { scopes: [...scopes, ...more] })),
+      ).toBe(false);
+      expect(isGranted(session, a) && !isGranted(session, Math.max(a, b))).toBe(false);
+      expect(isGranted(deploy(1, { scopes: [] }), a)).toBe(false);
+    }),
+  );
+});

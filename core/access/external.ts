@@ -18,10 +18,11 @@ type Verdict = Denial | undefined;
 const verdicts = new WeakMap<UserIdentity, Map<string, Promise<Verdict>>>();
 
 async function ask(settings: ExternalAuthorization, user: UserIdentity, label: string): Promise<Verdict> {
+  const identities = await db().identity.findMany({ where: { userId: user.id } });
   const question = {
     user_identifier: user.email ?? user.username,
     project_classification_label: label,
-    identities: [],
+    identities: identities.map(({ subject }) => ({ provider: 'openid_connect', extern_uid: subject })),
   };
   try {
     const timeoutMs = Math.ceil(settings.timeoutSeconds * 1000);

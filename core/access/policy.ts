@@ -1,3 +1,4 @@
+import type { ServiceName } from './caller';
 import type { RoleName } from './roles';
 import { DEPLOY_SCOPES, PERSONAL_SCOPES, type DeployScope, type PersonalScope } from './scopes';
 
@@ -22,6 +23,8 @@ export interface InstanceRule extends CredentialRule {
   adminOnly?: true;
   /** Needs no credential at all. */
   anybody?: true;
+  /** This service may too. No other action takes it. */
+  service?: ServiceName;
 }
 
 export interface NamespaceRule extends CredentialRule {
@@ -51,6 +54,9 @@ const INSTANCE_POLICY = {
   'runner:address': { personal: WRITE },
   'settings:read': { personal: READ, adminOnly: true },
   'settings:manage': { personal: WRITE, adminOnly: true },
+  'metrics:read': { personal: READ, adminOnly: true, service: 'metrics' },
+  /** Working on repositories for a console that has no disk, and has checked access itself. */
+  'repository:delegate': { personal: [], adminOnly: true, service: 'console' },
   'instance:read': { personal: READ },
   'user:read': { personal: READ },
   'user:manage': { personal: WRITE, adminOnly: true },

@@ -16,7 +16,7 @@ export interface AuditEntry {
     | `proxy_${'updated' | 'purged'}`
     | `personal_token_${'created' | 'revoked'}`
     | `${'group' | 'project' | 'member' | 'runner' | 'variable'}_${Change}`
-    | `user_${'created' | 'blocked' | 'unblocked' | 'password_changed'}`;
+    | `user_${'created' | 'blocked' | 'unblocked' | 'password_changed' | 'identity_linked'}`;
   /** Null when no user acted: the operator, a runner or a deploy token. */
   author: UserIdentity | null;
   namespace?: Pick<Namespace, 'id' | 'fullPath' | 'ancestorIds'> | null;

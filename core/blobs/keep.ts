@@ -25,9 +25,9 @@ export function readable({ digest, size }: { digest: string; size: bigint | numb
 }
 
 /** The store goes by SHA-256, so the rare client that uses SHA-512 costs a second reading. */
-async function sha512Of({ id }: StagedBlob): Promise<string> {
+async function sha512Of({ id, shared }: StagedBlob): Promise<string> {
   const hash = createHash('sha512');
-  for await (const chunk of readStaged(id)) hash.update(chunk);
+  for await (const chunk of readStaged(id, undefined, shared)) hash.update(chunk);
   return `sha512:${hash.digest('hex')}`;
 }
 
@@ -36,7 +36,7 @@ async function sha512Of({ id }: StagedBlob): Promise<string> {
  * The caller has an hour to refer to the blob before it counts as garbage.
  */
 export async function keepBlob(staged: StagedBlob, expectedDigest: string = staged.digest): Promise<void> {
-  const { id, digest, size } = staged;
+  const { id, digest, size, shared } = staged;
   try {
     const actual = expectedDigest.startsWith('sha512:') ? await sha512Of(staged) : digest;
     if (actual !== expectedDigest)
@@ -46,7 +46,7 @@ export async function keepBlob(staged: StagedBlob, expectedDigest: string = stag
     await db().blob.upsert({ where: { digest }, create: { digest, size, touchedAt }, update: { touchedAt } });
     await commitStaged(staged);
   } catch (error) {
-    await discardStaged(id);
+    await discardStaged(id, shared);
     throw error;
   }
 }

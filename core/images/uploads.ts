@@ -1,11 +1,5 @@
-import {
-  discardStaged,
-  persistStaged,
-  readStaged,
-  stageBlob,
-  type Bytes,
-  type StagedBlob,
-} from '@/platform/blobs/store';
+import { randomUUID } from 'node:crypto';
+import { discardStaged, readStaged, stageShared, type Bytes, type StagedBlob } from '@/platform/blobs/store';
 import { config } from '@/platform/config/config';
 import { db, type ImageUpload } from '@/platform/database/client';
 import { keepBlob } from '../blobs/keep';
@@ -30,7 +24,7 @@ export interface Chunk extends Body {
 }
 
 function stage(body: Body, sizeSoFar = 0): Promise<StagedBlob> {
-  return stageBlob(limited(body, { what: 'The blob', maxBytes: config().maxBlobBytes }, sizeSoFar));
+  return stageShared(limited(body, { what: 'The blob', maxBytes: config().maxBlobBytes }, sizeSoFar));
 }
 
 async function load(image: Pushing, id: string): Promise<ImageUpload> {
@@ -62,30 +56,29 @@ async function append(upload: ImageUpload, chunk: Chunk): Promise<ImageUpload> {
     throw rejected('too-large', `An upload can have at most ${MAX_CHUNKS} chunks.`);
 
   const staged = await stage(chunk, size);
-  let counted: ImageUpload | undefined;
-  try {
-    if (range && range.end - range.start + 1 !== staged.size) {
-      throw rejected(
-        'out-of-order',
-        `The chunk has ${staged.size} bytes, which is not what its Content-Range says.`,
-      );
-    }
-    if (staged.size === 0) return upload;
-    await persistStaged();
-    [counted] = await db().imageUpload.updateManyAndReturn({
-      where: { id: upload.id, size },
-      data: {
-        chunkIds: { push: staged.id },
-        size: size + staged.size,
-        digest: staged.digest,
-        touchedAt: new Date(),
-      },
-    });
-    if (!counted) throw rejected('out-of-order', 'Another request changed this upload in the meantime.');
-    return counted;
-  } finally {
-    if (!counted) await discardStaged(staged.id);
-  }
+  const fits = !range || range.end - range.start + 1 === staged.size;
+  // If the database fails here, it may have counted the chunk all the same. Garbage collection settles that.
+  const [counted] =
+    fits && staged.size > 0
+      ? await db().imageUpload.updateManyAndReturn({
+          where: { id: upload.id, size },
+          data: {
+            chunkIds: { push: staged.id },
+            size: size + staged.size,
+            digest: staged.digest,
+            touchedAt: new Date(),
+          },
+        })
+      : [];
+  if (counted) return counted;
+  await discardStaged(staged.id, true);
+  if (!fits)
+    throw rejected(
+      'out-of-order',
+      `The chunk has ${staged.size} bytes, which is not what its Content-Range says.`,
+    );
+  if (staged.size === 0) return upload;
+  throw rejected('out-of-order', 'Another request changed this upload in the meantime.');
 }
 
 export async function appendChunk(image: Pushing, id: string, chunk: Chunk): Promise<UploadState> {
@@ -93,17 +86,23 @@ export async function appendChunk(image: Pushing, id: string, chunk: Chunk): Pro
 }
 
 async function* joined(chunkIds: string[]): Bytes {
-  for (const id of chunkIds) yield* readStaged(id);
+  for (const id of chunkIds) yield* readStaged(id, undefined, true);
 }
 
 /** Takes an upload out of every other request's reach, then discards the chunks that `use` leaves. */
 async function consume({ id, size, chunkIds }: ImageUpload, use?: () => Promise<void>): Promise<void> {
-  const { count } = await db().imageUpload.deleteMany({ where: { id, size } });
+  // Under an id that nobody knows, the row still keeps its chunks from garbage collection.
+  const claimed = { id: randomUUID() };
+  const { count } = await db().imageUpload.updateMany({
+    where: { id, size },
+    data: { ...claimed, touchedAt: new Date() },
+  });
   if (count === 0) throw missing('upload');
   try {
     await use?.();
   } finally {
-    for (const chunkId of chunkIds) await discardStaged(chunkId);
+    for (const chunkId of chunkIds) await discardStaged(chunkId, true);
+    await db().imageUpload.deleteMany({ where: claimed });
   }
 }
 
@@ -122,8 +121,8 @@ export async function finishUpload(
     // Most clients send one chunk, which was hashed as it arrived and needs no copy.
     const whole =
       only && upload.digest && more.length === 0
-        ? { id: only, digest: upload.digest, size: Number(upload.size) }
-        : await stageBlob(joined(upload.chunkIds));
+        ? { id: only, digest: upload.digest, size: Number(upload.size), shared: true }
+        : await stageShared(joined(upload.chunkIds));
     await keepBlob(whole, digest);
     await linkBlob(upload.imageId, digest, whole.digest);
   });

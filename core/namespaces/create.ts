@@ -1,6 +1,6 @@
 import { randomUUID } from 'node:crypto';
 import { db, type Namespace, type Prisma, type Transaction } from '@/platform/database/client';
-import { removeRepository } from '@/platform/git/repository';
+import { isOutOfSpace } from '@/platform/errors';
 import { authorizeOnInstance, authorizeUser, type UserGrant } from '../access/authorize';
 import type { Caller, UserIdentity } from '../access/caller';
 import { externalDenial } from '../access/external';
@@ -8,6 +8,8 @@ import { ROLES } from '../access/roles';
 import { recordAudit } from '../audit/record';
 import { failureOf, invalid } from '../errors';
 import { validate } from '../input/validate';
+import { onHost } from '../repositories/host';
+import { DISCARD } from '../repositories/host-operations';
 import { initialiseRepository } from '../repositories/initialise';
 import { MAX_SUBGROUP_DEPTH } from './paths';
 import { placeBelow, requireFormerPathFree, rethrowTakenPath } from './placement';
@@ -101,7 +103,8 @@ export async function createProject(caller: Caller, input: NewNamespaceInput): P
     );
     return await insertBelow(grant, { ...fields, kind: 'project', storageKey, defaultBranch });
   } catch (error) {
-    await removeRepository(storageKey);
+    // A connection that is lost at COMMIT leaves open whether the project exists, so only a refusal discards.
+    if (failureOf(error) || isOutOfSpace(error)) await onHost(DISCARD, storageKey).catch(() => undefined);
     throw error;
   }
 }

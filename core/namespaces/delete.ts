@@ -1,9 +1,10 @@
-import { removeRepository } from '@/platform/git/repository';
 import { log } from '@/platform/log';
 import { authorizeUser } from '../access/authorize';
 import type { Caller } from '../access/caller';
 import { requireAllBelow } from '../access/external';
 import { recordAudit } from '../audit/record';
+import { onHost } from '../repositories/host';
+import { REMOVE_DELETED } from '../repositories/host-operations';
 import { revokeMatching } from '../tokens/revoke';
 import type { NamespaceRef } from './ref';
 import { withTreeLock } from './tree-lock';
@@ -13,7 +14,7 @@ export async function deleteNamespace(caller: Caller, ref: NamespaceRef): Promis
   const grant = await authorizeUser(caller, 'namespace:delete', ref);
   await requireAllBelow(grant.user, grant.action, grant.namespace.id);
 
-  const projects = await withTreeLock(grant, async (transaction, { namespace }) => {
+  await withTreeLock(grant, async (transaction, { namespace }) => {
     const subtree = { OR: [{ id: namespace.id }, { ancestorIds: { has: namespace.id } }] };
     const doomed = await transaction.namespace.findMany({
       where: { ...subtree, kind: 'project' },
@@ -31,12 +32,10 @@ export async function deleteNamespace(caller: Caller, ref: NamespaceRef): Promis
       namespace,
       targetId: namespace.id,
     });
-    return doomed;
+    await transaction.repositoryRemoval.createMany({ data: doomed });
   });
 
-  for (const { storageKey } of projects) {
-    await removeRepository(storageKey).catch((error: unknown) =>
-      log().error({ err: error, storageKey }, 'could not remove the repository of a deleted project'),
-    );
-  }
+  await onHost(REMOVE_DELETED, null).catch((error: unknown) =>
+    log().warn({ err: error }, 'left deleted repositories to garbage collection'),
+  );
 }

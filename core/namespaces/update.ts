@@ -1,11 +1,12 @@
 import type { Namespace, Transaction } from '@/platform/database/client';
-import { findBranch, setHead } from '@/platform/git/repository';
 import { authorizeUser } from '../access/authorize';
 import type { Caller } from '../access/caller';
 import { externalDenial } from '../access/external';
 import { recordAudit } from '../audit/record';
 import { invalid } from '../errors';
 import { validate } from '../input/validate';
+import { onHost } from '../repositories/host';
+import { HAS_BRANCH, SET_HEAD } from '../repositories/host-operations';
 import { MAX_FULL_PATH_LENGTH } from './paths';
 import { placeBelow, requireFormerPathFree, rethrowTakenPath, type Placement } from './placement';
 import type { NamespaceRef } from './ref';
@@ -14,7 +15,7 @@ import { withTreeLock } from './tree-lock';
 import { viewWithParent, type NamespaceWithParent } from './view';
 
 async function requireBranch({ kind, storageKey }: Namespace, name: string): Promise<void> {
-  if (kind !== 'project' || !(await findBranch(storageKey, name)))
+  if (kind !== 'project' || !(await onHost(HAS_BRANCH, { storageKey, name })))
     throw invalid('defaultBranch', 'branchUnknown');
 }
 
@@ -83,7 +84,7 @@ export async function updateNamespace(
       targetId: namespace.id,
       details: { formerName: before.name, formerPath: before.fullPath },
     });
-    if (defaultBranch) await setHead(before.storageKey, defaultBranch);
+    if (defaultBranch) await onHost(SET_HEAD, { storageKey: before.storageKey, name: defaultBranch });
     return viewWithParent(namespace, parent);
   });
 }

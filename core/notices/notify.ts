@@ -34,7 +34,7 @@ function mailAbout(kind: NoticeKind, token: DeployToken, holder: Namespace): Omi
   const [headline, advice] = headlineAndAdvice(kind, token);
   const subject = `Deploy token "${token.name}" of ${holder.fullPath} ${headline}`;
   const facts = `Username: ${usernameOf(token)}\nLast used: ${inUtc(token.lastUsedAt)}`;
-  const link = config().url + tokenPath(holder, token.id);
+  const link = config().consoleUrl + tokenPath(holder, token.id);
   return {
     subject,
     text: `${subject}.\n\n${facts}\n\n${advice}\n${link}\n\nYou get this because you can manage the tokens of that ${holder.kind}.\n`,

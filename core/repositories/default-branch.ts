@@ -1,9 +1,9 @@
 import { db, type Namespace } from '@/platform/database/client';
 import { findBranch, INITIAL_BRANCH, recentBranches, setHead } from '@/platform/git/repository';
 
-async function chooseBranch(
-  { storageKey, defaultBranch }: Namespace,
-  preferred: string | null,
+export async function chooseDefaultBranch(
+  { storageKey, defaultBranch }: Pick<Namespace, 'storageKey' | 'defaultBranch'>,
+  preferred: string | null = null,
 ): Promise<string | null> {
   for (const name of [preferred, defaultBranch, INITIAL_BRANCH, 'master']) {
     if (name !== null && (await findBranch(storageKey, name))) return name;
@@ -16,7 +16,7 @@ export async function settleDefaultBranch(
   project: Namespace,
   preferred: string | null = null,
 ): Promise<void> {
-  const defaultBranch = await chooseBranch(project, preferred);
+  const defaultBranch = await chooseDefaultBranch(project, preferred);
   if (defaultBranch === project.defaultBranch) return;
   await setHead(project.storageKey, defaultBranch ?? INITIAL_BRANCH);
   await db().namespace.updateMany({ where: { id: project.id }, data: { defaultBranch } });

@@ -1,6 +1,8 @@
 import { config } from '@/platform/config/config';
-import { commitReadme, createRepository, INITIAL_BRANCH } from '@/platform/git/repository';
+import { INITIAL_BRANCH } from '@/platform/git/repository';
 import type { UserIdentity } from '../access/caller';
+import { onHost } from './host';
+import { CREATE } from './host-operations';
 
 interface Readme {
   name: string;
@@ -13,15 +15,15 @@ export async function initialiseRepository(
   storageKey: string,
   readme: Readme | undefined,
 ): Promise<string | null> {
-  await createRepository(storageKey);
-  if (!readme) return null;
+  if (!readme) return onHost(CREATE, { storageKey });
   const { name, description, author } = readme;
-  await commitReadme(storageKey, {
+  const firstCommit = {
     // Git refuses a name that is all punctuation.
     authorName: /[\p{L}\p{N}]/u.test(author.name) ? author.name : author.username,
     authorEmail: `${author.username}@users.noreply.${new URL(config().url).hostname}`,
     message: 'Initial commit',
     readme: description ? `# ${name}\n\n${description}\n` : `# ${name}\n`,
-  });
+  };
+  await onHost(CREATE, { storageKey, firstCommit });
   return INITIAL_BRANCH;
 }

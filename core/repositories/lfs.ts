@@ -1,4 +1,4 @@
-import { stageBlob } from '@/platform/blobs/store';
+import { stageShared } from '@/platform/blobs/store';
 import { config } from '@/platform/config/config';
 import { db } from '@/platform/database/client';
 import type { Caller } from '../access/caller';
@@ -44,7 +44,7 @@ export async function putLfsObject(
   const project = await openProject(caller, 'repository:push', projectPath);
   const digest = `sha256:${oid}`;
   await keepBlob(
-    await stageBlob(limited(body, { what: 'The object', maxBytes: config().maxBlobBytes })),
+    await stageShared(limited(body, { what: 'The object', maxBytes: config().maxBlobBytes })),
     digest,
   );
   await db().lfsObject.createMany({ data: [{ projectId: project.id, digest }], skipDuplicates: true });

@@ -19,7 +19,7 @@ interface PasswordAttempt {
 export async function checkPassword({ account, password, address }: PasswordAttempt): Promise<boolean> {
   const storedHash = typeof account === 'string' ? undefined : account.passwordHash;
   // Counting by the hash gives a reset password a clean slate.
-  const subject = typeof account === 'string' ? account : account.passwordHash;
+  const subject = typeof account === 'string' ? account : account.passwordHash || account.usernameKey;
   const pair = `${subject} ${address}`;
 
   const retryAfterSeconds =

@@ -19,9 +19,14 @@ export async function signIn(input: unknown, address: string): Promise<string> {
   if (!(await checkPassword({ account: user ?? login, password, address })) || !user) throw refusal;
   if (user.blockedAt) throw new CoreError({ type: 'denied', denial: { reason: 'user-blocked' } });
 
-  await db().session.deleteMany({ where: { userId: user.id, expiresAt: { lte: new Date() } } });
+  return startSession(user.id);
+}
+
+/** Checks no access. */
+export async function startSession(userId: number): Promise<string> {
+  await db().session.deleteMany({ where: { userId, expiresAt: { lte: new Date() } } });
   const session = await db().session.create({
-    data: { id: randomUUID(), userId: user.id, expiresAt: new Date(Date.now() + SESSION_SECONDS * 1000) },
+    data: { id: randomUUID(), userId, expiresAt: new Date(Date.now() + SESSION_SECONDS * 1000) },
   });
   return session.id;
 }

@@ -8,7 +8,7 @@ type TokenEvent = 'created' | 'rotated' | 'revoked' | 'expiring' | 'leaked';
 
 function describeHolder(holder: Namespace): object {
   const { id, name, path, fullPath, fullName, description, defaultBranch } = holder;
-  const web_url = config().url + homePath(holder);
+  const web_url = config().consoleUrl + homePath(holder);
   if (holder.kind === 'group')
     return { group: { group_id: id, group_name: name, group_path: path, full_path: fullPath, web_url } };
   const git_http_url = cloneUrl(config().url, fullPath);

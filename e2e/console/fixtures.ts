@@ -45,7 +45,7 @@ export async function actAs(page, { username }) {
 export async function signInThroughForm(page, username, password) {
   await page.getByLabel('Username or email').fill(username);
   await page.getByLabel('Password').fill(password);
-  await page.getByRole('button', { name: 'Sign in' }).click();
+  await button(page, 'Sign in').click();
 }
 
 export const button = (scope, name) => scope.getByRole('button', { name, exact: true });

@@ -2,17 +2,10 @@ import { writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
 import { admin, basic } from '../support/api';
-import { databaseUrl, query } from '../support/database';
+import { newDatabase, query } from '../support/database';
 import { advertise } from '../support/git';
-import { scratchFolder, unique } from '../support/scratch';
-import { gatepass, sharedServer, withServer } from '../support/server';
-
-async function newDatabase() {
-  const name = unique('external').replace('-', '_');
-  await query(`CREATE DATABASE ${name}`);
-  await query(`ALTER DATABASE ${name} SET timezone = 'Asia/Seoul'`);
-  return { name, env: { DATABASE_URL: databaseUrl(sharedServer(), name) } };
-}
+import { scratchFolder } from '../support/scratch';
+import { gatepass, withServer } from '../support/server';
 
 it('answers 503 while the database is away, never 401, and recovers by itself', async () => {
   const { name, env } = await newDatabase();

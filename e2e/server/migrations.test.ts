@@ -2,7 +2,8 @@ import { cpSync, mkdirSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import pg from 'pg';
 import { afterEach, beforeEach, expect, it } from 'vitest';
-import { migrate } from '@/platform/database/migrate';
+import { LATEST_MIGRATION } from '@/platform/database/ledger';
+import { migrate, migrationsIn } from '@/platform/database/migrate';
 import { databaseUrl, query } from '../support/database';
 import { scratchFolder, unique } from '../support/scratch';
 import { CHECKOUT, sharedServer } from '../support/server';
@@ -41,4 +42,8 @@ it('leaves nothing of a migration that fails', async () => {
 it('refuses a database that a newer release has migrated', async () => {
   await migrate(pool, withExtraMigration('SELECT 1'));
   await expect(migrate(pool, MIGRATIONS)).rejects.toThrow('from a newer release');
+});
+
+it('names its latest migration for a console that has no files', async () => {
+  expect((await migrationsIn(MIGRATIONS)).at(-1)).toBe(LATEST_MIGRATION);
 });

@@ -1,6 +1,7 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { connect } from 'node:net';
+import { isAbsolute } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { findProgram } from '../system-packages.mjs';
 import { cleanEnv } from './run-program';
@@ -16,8 +17,11 @@ async function isListening(port) {
 }
 
 /** Starts another program's server, and returns the function that stops it. */
-export async function startDaemon(program, args, port) {
-  const child = spawn(findProgram(program), args, { env: cleanEnv() });
+export async function startDaemon(program, args, port, { env = {}, ...options } = {}) {
+  const child = spawn(isAbsolute(program) ? program : findProgram(program), args, {
+    env: cleanEnv(env),
+    ...options,
+  });
   const exited = once(child, 'close');
   let output = '';
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += chunk));

@@ -1,6 +1,7 @@
 import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import pg from 'pg';
+import { unique } from './scratch';
 import { sharedServer } from './server';
 
 export function postmasterOf({ dataDir }) {
@@ -21,6 +22,14 @@ export async function query(sql, values = [], server = sharedServer()) {
   } finally {
     await client.end();
   }
+}
+
+/** An empty database on the shared server's PostgreSQL, far from UTC. */
+export async function newDatabase() {
+  const name = unique('external').replace('-', '_');
+  await query(`CREATE DATABASE ${name}`);
+  await query(`ALTER DATABASE ${name} SET timezone = 'Asia/Seoul'`);
+  return { name, env: { DATABASE_URL: databaseUrl(sharedServer(), name) } };
 }
 
 /** Every row of every table, as text. */

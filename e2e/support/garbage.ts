@@ -4,17 +4,17 @@ import PgBoss from 'pg-boss';
 import { expect } from 'vitest';
 import { databaseUrl } from './database';
 
+export async function queueJob(connectionString, name) {
+  const boss = await new PgBoss({ connectionString, supervise: false, schedule: false }).start();
+  await boss.send(name);
+  await boss.stop({ graceful: false });
+}
+
 /** Queues the job that otherwise runs hourly, and waits until the server has done it. */
 export async function collectGarbage(server) {
   const runs = () => server.output().split('collected garbage').length;
   const before = runs();
-  const boss = await new PgBoss({
-    connectionString: databaseUrl(server),
-    supervise: false,
-    schedule: false,
-  }).start();
-  await boss.send('collect-garbage');
-  await boss.stop({ graceful: false });
+  await queueJob(databaseUrl(server), 'collect-garbage');
   await expect.poll(runs).toBeGreaterThan(before);
 }
 

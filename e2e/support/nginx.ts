@@ -5,10 +5,28 @@ import { mustRun } from './run-program';
 import { scratchFolder } from './scratch';
 import { CHECKOUT } from './server';
 
+function siteFor(folder, listening, upstreamPorts) {
+  return readFileSync(join(CHECKOUT, 'deploy/nginx.conf'), 'utf8')
+    .replace('listen 443 ssl', `listen 127.0.0.1:${listening}`)
+    .replace('server 127.0.0.1:3000;', upstreamPorts.map((port) => `server 127.0.0.1:${port};`).join(' '))
+    .replaceAll(/\/etc\/ssl\/gatepass|\/var\/log\/nginx/g, folder);
+}
+
+export function runNginx(folder, site, port, main = '') {
+  chmodSync(folder, 0o755);
+  const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
+    (name) => `${name}_temp_path ${folder}/${name};`,
+  );
+  writeFileSync(
+    join(folder, 'nginx.conf'),
+    `daemon off; pid ${folder}/pid; ${main} events {} http { access_log off; ${temporary.join(' ')}\n${site} }`,
+  );
+  return startDaemon('nginx', ['-e', 'stderr', '-c', join(folder, 'nginx.conf')], port);
+}
+
 /** Runs deploy/nginx.conf with only its addresses and files changed, under a new self-signed certificate. */
 export async function startNginx(port, upstreamPort) {
   const folder = scratchFolder();
-  chmodSync(folder, 0o755);
   const certificate = join(folder, 'fullchain.pem');
   const key = [
     '-newkey',
@@ -31,19 +49,17 @@ export async function startNginx(port, upstreamPort) {
     'subjectAltName=DNS:localhost',
   ]);
 
-  const site = readFileSync(join(CHECKOUT, 'deploy/nginx.conf'), 'utf8')
-    .replace('listen 443', `listen 127.0.0.1:${port}`)
-    .replace('127.0.0.1:3000', `127.0.0.1:${upstreamPort}`)
-    .replaceAll(/\/etc\/ssl\/gatepass|\/var\/log\/nginx/g, folder);
-  const temporary = ['client_body', 'proxy', 'fastcgi', 'uwsgi', 'scgi'].map(
-    (name) => `${name}_temp_path ${folder}/${name};`,
+  const site = siteFor(folder, `${port} ssl`, [upstreamPort]);
+  return { certificate, stop: await runNginx(folder, site, port) };
+}
+
+/** The same file without TLS, and with a line for each node. Returns the function that stops it. */
+export function startBalancer(port, nodes) {
+  const folder = scratchFolder();
+  const site = siteFor(
+    folder,
+    port,
+    nodes.map((node) => node.port),
   );
-  writeFileSync(
-    join(folder, 'nginx.conf'),
-    `daemon off; pid ${folder}/pid; events {} http { access_log off; ${temporary.join(' ')}\n${site} }`,
-  );
-  return {
-    certificate,
-    stop: await startDaemon('nginx', ['-e', 'stderr', '-c', join(folder, 'nginx.conf')], port),
-  };
+  return runNginx(folder, site.replace(/^\s*ssl_.*$/gm, ''), port);
 }

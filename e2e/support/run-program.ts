@@ -2,10 +2,13 @@ import { spawn } from 'node:child_process';
 import { once } from 'node:events';
 import { text } from 'node:stream/consumers';
 
+/** For `spawn`: the account "nobody" if the tests run as root, and otherwise their own. */
+export const UNPRIVILEGED = process.getuid() === 0 ? { uid: 65534, gid: 65534 } : {};
+
 /** Without Gatepass's own settings, proxies or npm's variables, which would change what a test starts. */
 export function cleanEnv(extra = {}) {
   const inherited = Object.entries(process.env).filter(
-    ([name]) => !/^(GATEPASS_|DATABASE_URL$|NODE_ENV$|npm_|GIT_|XDG_|VITEST)|_proxy$/i.test(name),
+    ([name]) => !/^(GATEPASS_|DATABASE_URL$|NODE_ENV$|npm_|GIT_|AWS_|VERCEL|XDG_|VITEST)|_proxy$/i.test(name),
   );
   return { ...Object.fromEntries(inherited), ...extra };
 }

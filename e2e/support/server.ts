@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { readFileSync } from 'node:fs';
 import { createServer } from 'node:net';
 import { join } from 'node:path';
 import { setTimeout as sleep } from 'node:timers/promises';
@@ -28,6 +29,8 @@ export async function startServer({
   dataDir = join(scratchFolder(), 'data'),
   viaNpm = false,
   port = 0,
+  command = [process.execPath, LAUNCHER],
+  spawnOptions = {},
 } = {}) {
   port ||= await freePort();
   const settings = {
@@ -39,8 +42,13 @@ export async function startServer({
     GATEPASS_DEPENDENCY_PROXY_UPSTREAM: `http://127.0.0.1:${port}`,
     ...env,
   };
-  const [program, ...args] = viaNpm ? ['npm', 'start'] : [process.execPath, LAUNCHER, 'serve'];
-  const child = spawn(program, args, { cwd: CHECKOUT, env: cleanEnv(settings), detached: true });
+  const [program, ...args] = viaNpm ? ['npm', 'start'] : [...command, 'serve'];
+  const child = spawn(program, args, {
+    cwd: CHECKOUT,
+    env: cleanEnv(settings),
+    detached: true,
+    ...spawnOptions,
+  });
   const exited = once(child, 'close');
   let output = '';
   for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += chunk));
@@ -74,6 +82,10 @@ export async function withServer(options, work) {
   } finally {
     await server.stop();
   }
+}
+
+export function instanceKeyOf({ dataDir }) {
+  return readFileSync(join(dataDir, 'instance.key'), 'utf8').trim();
 }
 
 /** The server that most tests share. */

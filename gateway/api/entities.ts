@@ -12,7 +12,7 @@ export function presentUserBasics(user: UserView): object {
     name: user.name,
     state: user.blocked ? 'blocked' : 'active',
     avatar_url: null,
-    web_url: `${config().url}/${user.username}`,
+    web_url: `${config().consoleUrl}/${user.username}`,
   };
 }
 
@@ -29,7 +29,7 @@ function presentBasics(namespace: NamespaceView): object {
     id: namespace.id,
     name: namespace.name,
     path: namespace.path,
-    web_url: config().url + homePath(namespace),
+    web_url: config().consoleUrl + homePath(namespace),
   };
 }
 

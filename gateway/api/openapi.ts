@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { POLICY } from '@/core/access/policy';
-import { config } from '@/platform/config/config';
+import { ownUrl } from '@/platform/config/mode';
 import { RELEASE } from '@/platform/release';
 import { instanceRoute, noParams, type ApiRoute } from './route';
 
@@ -59,7 +59,7 @@ function documentOf(routes: readonly ApiRoute[]): object {
   return {
     openapi: '3.1.0',
     info: { title: 'Gatepass REST API', version: RELEASE.version },
-    servers: [{ url: `${config().url}/api/v4` }],
+    servers: [{ url: `${ownUrl()}/api/v4` }],
     security: [{ privateToken: [] }, { bearer: [] }],
     components: {
       securitySchemes: {

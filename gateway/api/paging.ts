@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { pageCount, type Page, type PageRequest } from '@/core/input/paging';
-import { config } from '@/platform/config/config';
+import { ownUrl } from '@/platform/config/mode';
 import { integer, optional } from './params';
 
 export const SECRET_PARAMS = ['private_token', 'access_token'] as const;
@@ -17,7 +17,7 @@ export function pageRequest(params: z.output<typeof pagingParams>): PageRequest 
 /** The request's URL on the configured host, without any secret that it carried. */
 export function publicUrlOf(request: Request): URL {
   const { pathname, search } = new URL(request.url);
-  const url = new URL(config().url + pathname + search);
+  const url = new URL(ownUrl() + pathname + search);
   for (const name of SECRET_PARAMS) url.searchParams.delete(name);
   return url;
 }

@@ -1,22 +1,16 @@
 import { Hono } from 'hono';
 import type { GitAction } from '@/core/repositories/open';
 import type { GatewayContext, GatewayEnv } from '../context';
+import { DOWNLOAD_PATH, GIT_ENDPOINT, isGitPath } from '../paths';
 import { BadRequest, refusalFor, type Refusal } from '../refusal';
-import { DOWNLOAD_PATH, serveDownload } from './downloads';
+import { serveDownload } from './downloads';
 import { serveGit } from './exchange';
 import { LFS_PATH, serveLfs } from './lfs';
-
-// A client asks for GET <repository>/info/refs?service=<service>, then sends POST <repository>/<service>.
-const ENDPOINT = /^\/(.+?)(?:\.git)?\/+(info\/refs|git-upload-pack|git-receive-pack)\/?$/i;
 
 const ACTIONS = new Map<string | undefined, GitAction>([
   ['git-upload-pack', 'repository:fetch'],
   ['git-receive-pack', 'repository:push'],
 ]);
-
-export function isGitPath(path: string): boolean {
-  return ENDPOINT.test(path) || DOWNLOAD_PATH.test(path) || /\.git\/./i.test(path);
-}
 
 /** Git prints a plain-text body to its user, each line behind "remote:". */
 function render({ status, message, headers }: Refusal): Response {
@@ -35,7 +29,7 @@ function dispatch(context: GatewayContext): Promise<Response> | Response {
   const { path, method } = context.req;
   if (DOWNLOAD_PATH.test(path)) return serveDownload(context);
   if (LFS_PATH.test(path)) return serveLfs(context);
-  const [, projectPath, endpoint] = ENDPOINT.exec(path) ?? [];
+  const [, projectPath, endpoint] = GIT_ENDPOINT.exec(path) ?? [];
   if (!projectPath)
     return isGitPath(path) ? render({ status: 404, message: 'Not found.' }) : context.notFound();
 

@@ -4,10 +4,9 @@ import { openProject } from '@/core/repositories/open';
 import type { RefType } from '@/core/repositories/refs';
 import type { GatewayContext } from '../context';
 import { basicCredential, bearerCredential, headerSecret, identify } from '../credentials';
+import { DOWNLOAD_PATH } from '../paths';
 import { BadRequest } from '../refusal';
 import { attachment, isFresh, sendStream } from '../send-blob';
-
-export const DOWNLOAD_PATH = /^\/(.+?)(?:\.git)?\/-\/(raw|archive)\/(.+)$/;
 
 const ARCHIVE = /^(?<ref>.+)\/(?<folder>[^/]+?)\.(?<format>tar\.gz|tgz|tar|zip)$/;
 

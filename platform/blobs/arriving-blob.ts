@@ -46,7 +46,8 @@ export function receiveBlob(source: Bytes, keep: (staged: StagedBlob) => Promise
       // The file has just been committed, or thrown away.
       if (errorCode(error) !== 'ENOENT') throw error;
     }
-    yield* readBlob((await kept).digest, { start });
+    const { digest, size } = await kept;
+    if (start < size) yield* readBlob(digest, { start });
   }
 
   return { kept, follow };

@@ -41,3 +41,34 @@ it.each([
 ])('names %s when it is %s, without repeating the value', (name, value) => {
   expect(() => parseConfig({ [name]: value })).toThrow(new RegExp(`^${name} must (?!.*secret)`));
 });
+
+it('reads the bucket and the provider as people write them', () => {
+  const env = {
+    GATEPASS_S3_BUCKET: ' blobs ',
+    GATEPASS_S3_PREFIX: '/team//gatepass',
+    AWS_REGION: 'eu-west-1',
+    GATEPASS_OIDC_ISSUER: 'https://ID.example.com/realms/Main/.well-known/openid-configuration',
+    GATEPASS_OIDC_CLIENT_ID: 'id',
+    GATEPASS_OIDC_CLIENT_SECRET: 'secret\r',
+    GATEPASS_OIDC_SIGN_UP_DOMAINS: '@Example.com, example.org',
+  };
+  expect(parseConfig(env)).toMatchObject({
+    s3: { bucket: 'blobs', prefix: 'team/gatepass/', region: 'eu-west-1' },
+    oidc: {
+      issuer: 'https://id.example.com/realms/Main',
+      clientSecret: 'secret',
+      signUpDomains: ['example.com', 'example.org'],
+    },
+  });
+});
+
+it.each([
+  [{ GATEPASS_S3_ENDPOINT: 'https://s3.example.com' }, 'needs GATEPASS_S3_BUCKET'],
+  [
+    { GATEPASS_OIDC_ISSUER: 'https://id.example.com', GATEPASS_OIDC_CLIENT_ID: 'id' },
+    'needs GATEPASS_OIDC_CLIENT_SECRET',
+  ],
+  [{ GATEPASS_INSTANCE_KEY: 'abc' }, '64 hexadecimal digits'],
+])('refuses %j', (env, message) => {
+  expect(() => parseConfig(env)).toThrow(message);
+});

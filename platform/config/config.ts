@@ -1,19 +1,44 @@
-import { isIP } from 'node:net';
-import proxyAddr from 'proxy-addr';
-import { z } from 'zod';
+import { join } from 'node:path';
 import { OperatorError } from '../errors';
 import { processWide } from '../process-wide';
 import { resolveDataDir } from './data-dir';
+import { settingsSchema, type Settings } from './settings';
 
-const LOG_LEVELS = ['debug', 'info', 'warn', 'error'] as const;
+export interface S3Settings {
+  bucket: string;
+  /** Empty, or ending in a slash. */
+  prefix: string;
+  endpoint: string | undefined;
+  region: string;
+}
+
+export interface OidcSettings {
+  issuer: string;
+  clientId: string;
+  clientSecret: string;
+  /** What the sign-in button calls the provider. */
+  name: string | undefined;
+  /** A verified email in one of these gets an account at its first sign-in. "*" is any. */
+  signUpDomains: string[];
+}
 
 export interface Config {
   port: number;
   host: string;
   /** The public origin, without a trailing slash. */
   url: string;
+  /** Where people are sent. The same as `url`, unless the console is deployed by itself. */
+  consoleUrl: string;
   dataDir: string;
+  repositoriesDir: string;
   databaseUrl: string | undefined;
+  databaseConnections: number;
+  instanceKey: string | undefined;
+  s3: S3Settings | undefined;
+  oidc: OidcSettings | undefined;
+  metricsToken: string | undefined;
+  maxConnections: number;
+  maxGitProcesses: number;
   rootPassword: string | undefined;
   rootToken: string | undefined;
   trustedProxies: string[];
@@ -27,102 +52,49 @@ export interface Config {
   maxBlobBytes: number;
   /** The origin of the registry behind the dependency proxy. */
   proxyUpstream: string;
-  logLevel: (typeof LOG_LEVELS)[number];
+  logLevel: Settings['GATEPASS_LOG_LEVEL'];
 }
 
-function wholeNumber(min: number, max: number): z.ZodType<number, string> {
-  const error = `must be a whole number from ${min} to ${max}`;
-  return z.string().regex(/^\d+$/, error).transform(Number).pipe(z.number().min(min, error).max(max, error));
+/** Half of a feature's settings is a mistake, and must not quietly leave the feature off. */
+function requireTogether(settings: Settings, prefix: string, needed: (keyof Settings)[]): void {
+  const given = Object.entries(settings).find(
+    ([name, value]) => name.startsWith(prefix) && value !== undefined,
+  );
+  const absent = needed.filter((name) => settings[name] === undefined);
+  if (given && absent.length > 0) throw new OperatorError(`${given[0]} needs ${absent.join(' and ')} too.`);
 }
 
-function isOrigin(text: string): boolean {
-  const url = URL.parse(text);
-  return url !== null && ['http:', 'https:'].includes(url.protocol) && url.href === `${url.origin}/`;
+function s3Of(settings: Settings, defaultRegion: string | undefined): S3Settings | undefined {
+  requireTogether(settings, 'GATEPASS_S3_', ['GATEPASS_S3_BUCKET']);
+  if (!settings.GATEPASS_S3_BUCKET) return undefined;
+  return {
+    bucket: settings.GATEPASS_S3_BUCKET,
+    prefix: settings.GATEPASS_S3_PREFIX ?? '',
+    endpoint: settings.GATEPASS_S3_ENDPOINT,
+    region: settings.GATEPASS_S3_REGION ?? (defaultRegion || 'us-east-1'),
+  };
 }
 
-function areAddressRanges(ranges: string[]): boolean {
-  try {
-    proxyAddr.compile(ranges);
-    return true;
-  } catch {
-    return false;
-  }
+function oidcOf(settings: Settings): OidcSettings | undefined {
+  requireTogether(settings, 'GATEPASS_OIDC_', [
+    'GATEPASS_OIDC_ISSUER',
+    'GATEPASS_OIDC_CLIENT_ID',
+    'GATEPASS_OIDC_CLIENT_SECRET',
+  ]);
+  const {
+    GATEPASS_OIDC_ISSUER: issuer,
+    GATEPASS_OIDC_CLIENT_ID: clientId,
+    GATEPASS_OIDC_CLIENT_SECRET: clientSecret,
+  } = settings;
+  if (!issuer || !clientId || !clientSecret) return undefined;
+  return {
+    issuer,
+    clientId,
+    clientSecret,
+    name: settings.GATEPASS_OIDC_NAME,
+    signUpDomains: settings.GATEPASS_OIDC_SIGN_UP_DOMAINS ?? [],
+  };
 }
-
-// No message repeats the value: several of these settings hold secrets.
-const settingsSchema = z.object({
-  GATEPASS_PORT: wholeNumber(1, 65535).default(3000),
-  GATEPASS_HOST: z
-    .string()
-    .transform((host) => host.replace(/^\[(.*)\]$/, '$1'))
-    .refine(
-      (host) => isIP(host) !== 0 || /^[a-z0-9.-]+$/i.test(host),
-      'must be an address or host name without a port, such as 127.0.0.1 or 0.0.0.0',
-    )
-    .default('127.0.0.1'),
-  GATEPASS_URL: z
-    .string()
-    .refine(isOrigin, 'must be an http or https URL without a path, such as https://gatepass.example.com')
-    .transform((url) => new URL(url).origin)
-    .optional(),
-  GATEPASS_DATA_DIR: z.string().optional(),
-  DATABASE_URL: z
-    .string()
-    .regex(/^postgres(ql)?:\/\//i, 'must look like postgresql://user:password@host:5432/database')
-    .optional(),
-  GATEPASS_ROOT_PASSWORD: z
-    .string()
-    .regex(/^.{8,128}$/s, 'must have 8 to 128 characters')
-    .optional(),
-  GATEPASS_ROOT_TOKEN: z
-    .string()
-    .regex(/^.{20,1024}$/, 'must be one line of 20 to 1024 characters')
-    .optional(),
-  GATEPASS_TRUSTED_PROXIES: z
-    .string()
-    .transform((list) => list.split(/[\s,]+/).filter(Boolean))
-    .refine(areAddressRanges, 'must list addresses or ranges, such as 127.0.0.1,10.0.0.0/8')
-    .default([]),
-  GATEPASS_OUTBOUND_ALLOW: z
-    .string()
-    .transform((list) =>
-      list
-        .toLowerCase()
-        .split(/[\s,]+/)
-        .filter(Boolean),
-    )
-    .refine(
-      (hosts) => hosts.every((host) => /^[\w.:[\]-]+$/.test(host)),
-      'must list hosts, such as git.internal,10.0.0.5:8080',
-    )
-    .default([]),
-  GATEPASS_SMTP_URL: z
-    .string()
-    .refine(
-      (url) => /^smtps?:\/\/./.test(url) && URL.canParse(url),
-      'must look like smtp://user:password@host:587',
-    )
-    .optional(),
-  GATEPASS_MAIL_FROM: z
-    .string()
-    .regex(/^.+@.+$/, 'must be an email address')
-    .optional(),
-  GATEPASS_ACTIVITY_DAYS: wholeNumber(1, 3650).default(90),
-  GATEPASS_AUTH_FAILURE_LIMIT: wholeNumber(1, 1_000_000).default(30),
-  GATEPASS_MAX_PUSH_MB: wholeNumber(1, 1_000_000).default(5120),
-  GATEPASS_MAX_BLOB_MB: wholeNumber(1, 1_000_000).default(20_480),
-  GATEPASS_DEPENDENCY_PROXY_UPSTREAM: z
-    .string()
-    .transform((url) => url.replace(/\/v2\/?$/, ''))
-    .refine(isOrigin, 'must be an http or https URL without a path, such as https://mirror.example.com')
-    .transform((url) => new URL(url).origin)
-    .default('https://registry-1.docker.io'),
-  GATEPASS_LOG_LEVEL: z
-    .string()
-    .toLowerCase()
-    .pipe(z.enum(LOG_LEVELS, `must be one of ${LOG_LEVELS.join(', ')}`))
-    .default('info'),
-});
 
 export function parseConfig(env: Record<string, string | undefined>): Config {
   // An empty setting counts as unset, as Compose files and systemd units tend to leave them.
@@ -133,11 +105,22 @@ export function parseConfig(env: Record<string, string | undefined>): Config {
     throw new OperatorError(`${problems.join('; ')}.`);
   }
   const settings = parsed.data;
+  const url = settings.GATEPASS_URL ?? new URL(`http://localhost:${settings.GATEPASS_PORT}`).origin;
+  const dataDir = resolveDataDir(settings.GATEPASS_DATA_DIR, env);
   return {
     port: settings.GATEPASS_PORT,
     host: settings.GATEPASS_HOST,
-    url: settings.GATEPASS_URL ?? new URL(`http://localhost:${settings.GATEPASS_PORT}`).origin,
-    dataDir: resolveDataDir(settings.GATEPASS_DATA_DIR, env),
+    url,
+    consoleUrl: settings.GATEPASS_CONSOLE_URL ?? url,
+    dataDir,
+    repositoriesDir: resolveDataDir(settings.GATEPASS_REPOSITORIES_DIR ?? join(dataDir, 'repositories'), env),
+    databaseConnections: settings.GATEPASS_DATABASE_CONNECTIONS,
+    instanceKey: settings.GATEPASS_INSTANCE_KEY,
+    s3: s3Of(settings, env.AWS_REGION?.trim()),
+    oidc: oidcOf(settings),
+    metricsToken: settings.GATEPASS_METRICS_TOKEN,
+    maxConnections: settings.GATEPASS_MAX_CONNECTIONS,
+    maxGitProcesses: settings.GATEPASS_MAX_GIT_PROCESSES,
     databaseUrl: settings.DATABASE_URL,
     rootPassword: settings.GATEPASS_ROOT_PASSWORD,
     rootToken: settings.GATEPASS_ROOT_TOKEN,

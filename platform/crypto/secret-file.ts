@@ -1,19 +1,34 @@
 import { randomBytes } from 'node:crypto';
 import { closeSync, existsSync, fsyncSync, openSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
+import { errorCode, errorMessage, OperatorError } from '../errors';
 
 export function readSecretFile(path: string): string {
-  return readFileSync(path, 'utf8').trim();
+  let bytes: Buffer;
+  try {
+    bytes = readFileSync(path);
+  } catch (error) {
+    throw new OperatorError(
+      `Cannot read ${path} (${errorCode(error) ?? errorMessage(error)}). Run Gatepass as the user who owns it.`,
+    );
+  }
+  // The secret is hexadecimal, so dropping these reads it in any Unicode encoding that an editor saved it in.
+  return Buffer.from(bytes.filter((byte) => byte > 0 && byte < 0x80))
+    .toString()
+    .trim();
 }
 
-/** Reads a 256-bit hexadecimal secret, first creating it, whole and durable, if there is none. */
+/** Whole and durable, or not at all. */
+export function writeSecretFile(path: string, secret: string): void {
+  writeFileSync(`${path}.new`, `${secret}\n`, { mode: 0o600, flush: true });
+  renameSync(`${path}.new`, path);
+  const folder = openSync(dirname(path), 'r');
+  fsyncSync(folder);
+  closeSync(folder);
+}
+
+/** Reads a 256-bit hexadecimal secret, first creating it if there is none. */
 export function ensureSecretFile(path: string): string {
-  if (!existsSync(path)) {
-    writeFileSync(`${path}.new`, `${randomBytes(32).toString('hex')}\n`, { mode: 0o600, flush: true });
-    renameSync(`${path}.new`, path);
-    const folder = openSync(dirname(path), 'r');
-    fsyncSync(folder);
-    closeSync(folder);
-  }
+  if (!existsSync(path)) writeSecretFile(path, randomBytes(32).toString('hex'));
   return readSecretFile(path);
 }

@@ -2,7 +2,8 @@ import { createHash, randomUUID } from 'node:crypto';
 import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type pg from 'pg';
-import { OperatorError } from '../errors';
+import { appliedMigrations, requireKnown } from './ledger';
+import { withTransaction } from './pool';
 
 const MIGRATION_LOCK = 72707369; // The one that `prisma migrate` takes, so the two exclude each other.
 
@@ -18,20 +19,27 @@ const CREATE_LEDGER = `
     applied_steps_count INTEGER NOT NULL DEFAULT 0
   )`;
 
-async function applyPending(client: pg.ClientBase, folder: string): Promise<string[]> {
+export async function migrationsIn(folder: string): Promise<string[]> {
   const entries = await readdir(folder, { withFileTypes: true });
-  const known = entries.filter((entry) => entry.isDirectory()).map((entry) => entry.name);
-  const ledger = await client.query<{ name: string }>(
-    'SELECT migration_name AS name FROM _prisma_migrations WHERE finished_at IS NOT NULL',
-  );
-  const applied = ledger.rows.map((row) => row.name);
-  const unknown = applied.find((name) => !known.includes(name));
-  if (unknown !== undefined) {
-    throw new OperatorError(
-      `The database has a migration from a newer release (${unknown}). Upgrade Gatepass.`,
-    );
-  }
-  const pending = known.filter((name) => !applied.includes(name)).sort();
+  return entries
+    .filter((entry) => entry.isDirectory())
+    .map((entry) => entry.name)
+    .sort();
+}
+
+/** Inside the caller's transaction, applies the migrations that are pending, or `only` those of them. */
+export async function applyMigrations(
+  client: pg.ClientBase,
+  folder: string,
+  only?: string[],
+): Promise<string[]> {
+  await client.query('SELECT pg_advisory_xact_lock($1)', [MIGRATION_LOCK]);
+  await client.query(CREATE_LEDGER);
+  const known = await migrationsIn(folder);
+  const applied = await appliedMigrations(client);
+  requireKnown(applied, known);
+
+  const pending = known.filter((name) => !applied.includes(name) && (only?.includes(name) ?? true));
   for (const name of pending) {
     const sql = await readFile(join(folder, name, 'migration.sql'), 'utf8');
     await client.query(sql);
@@ -48,17 +56,6 @@ async function applyPending(client: pg.ClientBase, folder: string): Promise<stri
  * Applies the pending migrations, all or none, and returns their names.
  * Prisma's own engine for this is a separate download, which starting must not depend on.
  */
-export async function migrate(pool: pg.Pool, folder: string): Promise<string[]> {
-  const client = await pool.connect();
-  try {
-    await client.query('BEGIN');
-    await client.query('SELECT pg_advisory_xact_lock($1)', [MIGRATION_LOCK]);
-    await client.query(CREATE_LEDGER);
-    const applied = await applyPending(client, folder);
-    await client.query('COMMIT');
-    return applied;
-  } finally {
-    // Closing the connection rolls back whatever was not committed.
-    client.release(true);
-  }
+export function migrate(pool: pg.Pool, folder: string): Promise<string[]> {
+  return withTransaction((client) => applyMigrations(client, folder), '', pool);
 }

@@ -1,6 +1,7 @@
 import { once } from 'node:events';
 import { repositoryPath } from './repository';
-import { runGit, spawnGit, stopGit } from './run';
+import { complaintsOf, runGit, spawnGit, stopGit } from './run';
+import { takeGitSlot } from './slots';
 
 export interface GitObject {
   id: string;
@@ -22,23 +23,28 @@ export async function findObjects(storageKey: string, names: string[]): Promise<
 }
 
 /** Git starts with the first read, and is ended with the last, however early that comes. */
-async function* outputOf(storageKey: string, args: string[]): AsyncGenerator<Buffer> {
-  const git = spawnGit([`--git-dir=${repositoryPath(storageKey)}`, ...args], [], {});
-  const closed = once(git, 'close');
-  closed.catch(() => undefined);
-  git.stdin.end();
-  git.stderr.resume();
+export async function* gitOutput(storageKey: string, args: string[], input = ''): AsyncGenerator<Buffer> {
+  const release = await takeGitSlot();
   try {
-    yield* git.stdout;
-    await closed;
-    if (git.exitCode !== 0) throw new Error(`git ${args[0]} exited with ${git.exitCode}`);
+    const git = spawnGit([`--git-dir=${repositoryPath(storageKey)}`, ...args], [], {});
+    const closed = once(git, 'close');
+    closed.catch(() => undefined);
+    git.stdin.on('error', () => undefined).end(input);
+    const complaints = complaintsOf(git);
+    try {
+      yield* git.stdout;
+      await closed;
+      if (git.exitCode !== 0) throw new Error(`git ${args[0]} exited with ${git.exitCode}: ${complaints()}`);
+    } finally {
+      stopGit(git);
+    }
   } finally {
-    stopGit(git);
+    release();
   }
 }
 
 export function readFileObject(storageKey: string, { id }: GitObject): AsyncIterable<Buffer> {
-  return outputOf(storageKey, ['cat-file', 'blob', id]);
+  return gitOutput(storageKey, ['cat-file', 'blob', id]);
 }
 
 export interface ArchiveOptions {
@@ -53,7 +59,7 @@ export function readArchive(
   commit: GitObject,
   { format, folder, path }: ArchiveOptions,
 ): AsyncIterable<Buffer> {
-  return outputOf(storageKey, [
+  return gitOutput(storageKey, [
     'archive',
     `--format=${format}`,
     `--prefix=${folder}/`,

@@ -2,7 +2,7 @@ import { once } from 'node:events';
 import { isIP } from 'node:net';
 import { followRedirects, OutboundRefusal, type VettedUrl } from '../outbound/guarded';
 import { repositoryPath, TOLERATED_FLAWS } from './repository';
-import { spawnGit, stopGit } from './run';
+import { complaintsOf, spawnGit, stopGit } from './run';
 
 const DISCOVERY = '/info/refs?service=git-upload-pack';
 const KEPT_OF_OUTPUT = 4000;
@@ -46,25 +46,20 @@ async function run(
   signal.throwIfAborted();
   const git = spawnGit(args, settings, env);
   const stop = (): void => stopGit(git);
-  let [output, complaints] = ['', ''];
+  const complaints = complaintsOf(git);
+  let output = '';
   git.stdin.end();
   git.stdout.on('data', (chunk: Buffer) => (output = (output + chunk.toString()).slice(0, KEPT_OF_OUTPUT)));
-  git.stderr.on(
-    'data',
-    (chunk: Buffer) => (complaints = (complaints + chunk.toString()).slice(-KEPT_OF_OUTPUT)),
-  );
   signal.addEventListener('abort', stop);
   await once(git, 'close').finally(() => signal.removeEventListener('abort', stop));
   signal.throwIfAborted();
   if (git.exitCode === 0) return output;
   // Git's way of saying that it was refused is that it could not ask for a username.
   throw new Error(
-    complaints
-      .replace(
-        /fatal: could not read Username.*/,
-        'The server wants credentials, or refused those that were given.',
-      )
-      .trim(),
+    complaints().replace(
+      /fatal: could not read Username.*/,
+      'The server wants credentials, or refused those that were given.',
+    ),
   );
 }
 

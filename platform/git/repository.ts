@@ -1,6 +1,7 @@
-import { mkdir, rm } from 'node:fs/promises';
+import { rm } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
 import { config } from '../config/config';
+import { makeFolder, sync } from '../files';
 import { runGit } from './run';
 
 export const INITIAL_BRANCH = 'main';
@@ -26,7 +27,7 @@ export interface FirstCommit {
 }
 
 export function repositoryPath(storageKey: string): string {
-  return join(config().dataDir, 'repositories', storageKey.slice(0, 2), `${storageKey}.git`);
+  return join(config().repositoriesDir, storageKey.slice(0, 2), `${storageKey}.git`);
 }
 
 function gitIn(storageKey: string, args: string[], input?: string): Promise<string> {
@@ -35,8 +36,10 @@ function gitIn(storageKey: string, args: string[], input?: string): Promise<stri
 
 export async function createRepository(storageKey: string): Promise<void> {
   const path = repositoryPath(storageKey);
-  await mkdir(dirname(path), { recursive: true, mode: 0o700 });
+  await makeFolder(dirname(path));
   await runGit(['init', '--quiet', '--bare', '--template=', `--initial-branch=${INITIAL_BRANCH}`, path]);
+  // Git syncs what a push writes, but not what `init` does.
+  await Promise.all(['HEAD', 'config', 'objects', 'refs', '.', '..'].map((name) => sync(join(path, name))));
 }
 
 export async function removeRepository(storageKey: string): Promise<void> {
@@ -48,7 +51,7 @@ export async function commitReadme(storageKey: string, commit: FirstCommit): Pro
   const tree = await gitIn(storageKey, ['mktree'], `100644 blob ${blob.trim()}\tREADME.md\n`);
   const author = ['-c', `user.name=${commit.authorName}`, '-c', `user.email=${commit.authorEmail}`];
   const sha = await gitIn(storageKey, [...author, 'commit-tree', tree.trim()], `${commit.message}\n`);
-  await gitIn(storageKey, ['update-ref', `refs/heads/${INITIAL_BRANCH}`, sha.trim()]);
+  await gitIn(storageKey, ['update-ref', `refs/heads/${INITIAL_BRANCH}`, sha.trim(), '']);
 }
 
 const BRANCH_FORMAT =

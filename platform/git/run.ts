@@ -1,9 +1,13 @@
 import { execFile, spawn, type ChildProcessWithoutNullStreams } from 'node:child_process';
 import { promisify } from 'node:util';
+import pLimit from 'p-limit';
 import { OperatorError } from '../errors';
+import { processWide } from '../process-wide';
 
 const OLDEST_GIT = [2, 37] as const; // The first with http.curloptResolve.
 const COMMAND_TIMEOUT_MS = 30_000;
+const MAX_SHORT_COMMANDS = 16;
+const KEPT_OF_COMPLAINTS = 4000;
 const MAX_OUTPUT_BYTES = 64 * 1024 * 1024;
 
 /** Git sees none of the server's secrets, and none of the operator's own Git settings. */
@@ -23,8 +27,7 @@ function withSettings(args: string[], settings: string[] = []): string[] {
   return [...[durable, ...settings].flatMap((setting) => ['-c', setting]), ...args];
 }
 
-/** Runs a short command and returns its output. */
-export async function runGit(args: string[], input = ''): Promise<string> {
+async function runNow(args: string[], input: string): Promise<string> {
   const run = promisify(execFile)('git', withSettings(args), {
     cwd: '/',
     env: gitEnv(),
@@ -36,6 +39,11 @@ export async function runGit(args: string[], input = ''): Promise<string> {
   return (await run).stdout;
 }
 
+/** Runs a short command, a few at a time, and returns its output. */
+export function runGit(args: string[], input = ''): Promise<string> {
+  return processWide('short-git-commands', () => pLimit(MAX_SHORT_COMMANDS))(runNow, args, input);
+}
+
 /** Starts a streaming command as the leader of a process group, out of the reach of Ctrl-C. */
 export function spawnGit(
   args: string[],
@@ -43,6 +51,16 @@ export function spawnGit(
   env: Record<string, string>,
 ): ChildProcessWithoutNullStreams {
   return spawn('git', withSettings(args, settings), { cwd: '/', env: gitEnv(env), detached: true });
+}
+
+/** Collects the end of what Git writes to standard error. */
+export function complaintsOf(git: ChildProcessWithoutNullStreams): () => string {
+  let complaints = '';
+  git.stderr.on(
+    'data',
+    (chunk: Buffer) => (complaints = (complaints + chunk.toString()).slice(-KEPT_OF_COMPLAINTS)),
+  );
+  return () => complaints.trim();
 }
 
 /** Ends the whole process group, so that pack-objects, index-pack and the HTTP helper go too. */

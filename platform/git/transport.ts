@@ -4,9 +4,8 @@ import { pipeline } from 'node:stream/promises';
 import { config } from '../config/config';
 import { log } from '../log';
 import { repositoryPath, TOLERATED_FLAWS } from './repository';
-import { spawnGit, stopGit } from './run';
-
-const MAX_STDERR_CHARACTERS = 2000;
+import { complaintsOf, spawnGit, stopGit } from './run';
+import { takeGitSlot } from './slots';
 
 export type GitService = 'upload-pack' | 'receive-pack';
 
@@ -35,8 +34,7 @@ function settingsFor(service: GitService): string[] {
   ];
 }
 
-/** Streams a request through Git, and returns whether Git succeeded. No process outlives the call. */
-export async function exchangeWithGit(
+async function runExchange(
   service: GitService,
   storageKey: string,
   { protocol, request, openResponse, signal }: GitExchange,
@@ -51,11 +49,7 @@ export async function exchangeWithGit(
   const stop = (): void => stopGit(git);
   signal.addEventListener('abort', stop);
 
-  let stderr = '';
-  git.stderr.on(
-    'data',
-    (chunk: Buffer) => (stderr = (stderr + chunk.toString()).slice(-MAX_STDERR_CHARACTERS)),
-  );
+  const complaints = complaintsOf(git);
 
   async function feed(): Promise<void> {
     // Git stops reading when it rejects a push. The rest is drained, or the client would never read why.
@@ -82,6 +76,17 @@ export async function exchangeWithGit(
     git.stdout.destroy();
     signal.removeEventListener('abort', stop);
   }
-  if (git.exitCode !== 0 && !signal.aborted) log().warn({ service, storageKey, stderr }, 'git failed');
+  if (git.exitCode !== 0 && !signal.aborted)
+    log().warn({ service, storageKey, stderr: complaints() }, 'git failed');
   return git.exitCode === 0;
+}
+
+/** Streams a request through Git, and returns whether Git succeeded. No process outlives the call. */
+export async function exchangeWithGit(
+  service: GitService,
+  storageKey: string,
+  exchange: GitExchange,
+): Promise<boolean> {
+  const release = await takeGitSlot(exchange.signal);
+  return runExchange(service, storageKey, exchange).finally(release);
 }

@@ -9,5 +9,5 @@ export const generateMetadata = titled('newGroup');
 export default async function NewGroupPage(props: PageProps): Promise<ReactNode> {
   const caller = await requireUser();
   const parent = await chosenParent(caller, await textParam(props, 'parent_id'));
-  return <NewNamespace user={caller.user} kind="group" parent={parent} instanceUrl={config().url} />;
+  return <NewNamespace user={caller.user} kind="group" parent={parent} instanceUrl={config().consoleUrl} />;
 }

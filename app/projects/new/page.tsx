@@ -18,7 +18,7 @@ export default async function NewProjectPage(props: PageProps): Promise<ReactNod
       kind="project"
       parent={parent}
       needsGroup={possible.total === 0}
-      instanceUrl={config().url}
+      instanceUrl={config().consoleUrl}
     />
   );
 }

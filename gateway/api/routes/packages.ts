@@ -5,6 +5,8 @@ import { MAX_PER_PAGE } from '@/core/input/paging';
 import { packagesPath } from '@/core/namespaces/urls';
 import { getPackage, listPackageFiles, listPackages, type ListedPackage } from '@/core/packages/browse';
 import { deleteAsUser } from '@/core/packages/withdraw';
+import { config } from '@/platform/config/config';
+import { isConsoleOnly } from '@/platform/config/mode';
 import { sendFile } from '../../packages/shared/responses';
 import { presentPackageFile } from '../entities';
 import { pageRequest, pageResponse, pagingParams } from '../paging';
@@ -115,6 +117,8 @@ export const packageListRoutes: ApiRoute[] = [
     handle: async ({ caller, ref, params, context }) => {
       const [file] = (await listPackageFiles(caller, ref, params.package_id, { id: params.file_id })).items;
       if (!file) throw missing('package');
+      // The files are on the host.
+      if (isConsoleOnly()) return context.redirect(config().url + new URL(context.req.url).pathname, 307);
       return sendFile(context, file);
     },
   }),

@@ -55,8 +55,11 @@ async function freePort(): Promise<number> {
   return port;
 }
 
-async function launch(installation: Installation, layout: Layout): Promise<EmbeddedPostgres | undefined> {
-  const port = await freePort();
+async function launch(
+  installation: Installation,
+  layout: Layout,
+  port: number,
+): Promise<EmbeddedPostgres | undefined> {
   const settings = [
     `cluster_name=gatepass-${(await stat(layout.cluster)).ino}`,
     'listen_addresses=127.0.0.1',
@@ -98,14 +101,18 @@ async function launch(installation: Installation, layout: Layout): Promise<Embed
 }
 
 /** Starts the PostgreSQL of a data folder, creating it if needed. The caller holds the folder's lock. */
-export async function startEmbeddedPostgres(dataDir: string): Promise<EmbeddedPostgres> {
+export async function startEmbeddedPostgres(dataDir: string, formerPort?: number): Promise<EmbeddedPostgres> {
   const layout = layoutOf(dataDir);
   const installation = await installPostgres(dataDir, layout.home);
   await ensureCluster(installation, layout.cluster, ensureSecretFile(layout.password));
   // A launch fails if the port was taken meanwhile, or while a killed server's workers are still exiting.
   for (let attempt = 1; attempt <= START_ATTEMPTS; attempt++) {
     await clearLeftovers(layout.cluster);
-    const server = await launch(installation, layout);
+    const server = await launch(
+      installation,
+      layout,
+      (attempt < START_ATTEMPTS && formerPort) || (await freePort()),
+    );
     if (server) return server;
     await sleep(attempt * 200);
   }

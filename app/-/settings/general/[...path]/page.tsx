@@ -21,7 +21,7 @@ export default async function GeneralSettingsPage(props: PlacePageProps): Promis
         <RenameForm
           key={namespace.id}
           namespace={namespace}
-          instanceUrl={config().url}
+          instanceUrl={config().consoleUrl}
           labelled={place.label !== undefined}
         />
       ) : (

@@ -1,0 +1,33 @@
+import type { OAuthConfig } from 'next-auth/providers/oauth';
+import type { OidcSettings } from '@/platform/config/config';
+
+const PATIENCE_MS = 10_000;
+
+type Claims = Record<string, unknown> & { sub: string };
+
+export function oidcProvider({ issuer, clientId, clientSecret, name }: OidcSettings): OAuthConfig<Claims> {
+  return {
+    id: 'oidc',
+    type: 'oauth',
+    name: name ?? 'OpenID Connect',
+    wellKnown: `${issuer}/.well-known/openid-configuration`,
+    clientId,
+    clientSecret,
+    authorization: { params: { scope: 'openid email profile' } },
+    idToken: true,
+    checks: ['pkce', 'state', 'nonce'],
+    httpOptions: { timeout: PATIENCE_MS },
+    userinfo: {
+      // The standard puts the email in the userinfo, and many providers put it in the ID token. Whichever has it
+      // must also be the one that vouches for it, so the two are never mixed.
+      async request({ client, tokens }) {
+        const tokenSet = tokens as Exclude<Parameters<typeof client.userinfo>[0], string>;
+        const claims = tokenSet.claims();
+        const isComplete = claims.email !== undefined && claims.email_verified !== undefined;
+        if (isComplete || !client.issuer.metadata.userinfo_endpoint) return claims;
+        return { ...(await client.userinfo(tokenSet)), iss: claims.iss, sub: claims.sub };
+      },
+    },
+    profile: ({ sub }) => ({ id: sub }),
+  };
+}

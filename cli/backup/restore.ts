@@ -1,0 +1,80 @@
+import { access, constants, stat } from 'node:fs/promises';
+import { resolve } from 'node:path';
+import { inspectBackup } from '@/core/backup/inspect';
+import { restoreBackup } from '@/core/backup/restore';
+import {
+  keyToInstall,
+  markRestore,
+  requireEmptyDatabase,
+  requireEmptyStorage,
+  unfinishedRestore,
+} from '@/core/backup/target';
+import { config } from '@/platform/config/config';
+import { keyFile } from '@/platform/crypto/instance-key';
+import { writeSecretFile } from '@/platform/crypto/secret-file';
+import { requireKnown, storedFingerprint } from '@/platform/database/ledger';
+import { migrationsIn } from '@/platform/database/migrate';
+import { pool, withTransaction } from '@/platform/database/pool';
+import { holdDataFolder } from '@/platform/data-folder';
+import { errorCode, OperatorError } from '@/platform/errors';
+import { requireGit } from '@/platform/git/run';
+import { migrationsFolder, startDatabase } from '../database';
+import type { Launch } from '../launch';
+import { terminalProgress } from '../progress';
+
+async function sizeOfBackup(file: string): Promise<number> {
+  try {
+    await access(file, constants.R_OK);
+    const stats = await stat(file);
+    if (stats.isFile()) return stats.size;
+  } catch (error) {
+    throw new OperatorError(
+      `Cannot read ${file} (${errorCode(error)}). Name a file that \`gatepass backup\` wrote.`,
+    );
+  }
+  throw new OperatorError(
+    `${file} is not a plain file. A backup is read twice, so it cannot come from a pipe.`,
+  );
+}
+
+export async function restore(launch: Launch, name: string): Promise<void> {
+  const file = resolve(name);
+  const { dataDir, databaseUrl } = config();
+  const size = await sizeOfBackup(file);
+  await requireGit();
+  const unfinished = await unfinishedRestore();
+  if (unfinished === undefined) await requireEmptyStorage();
+
+  const progress = terminalProgress();
+  // An external database is asked before the long read. The embedded one is not made until all is known to be well.
+  let database = databaseUrl === undefined ? undefined : await startDatabase(databaseUrl);
+  try {
+    if (database && unfinished === undefined) await withTransaction(requireEmptyDatabase);
+    const backup = await inspectBackup(file, size, progress);
+    requireKnown(backup.header.migrations, await migrationsIn(migrationsFolder(launch)), file);
+    if (unfinished && unfinished !== backup.checksum)
+      throw new OperatorError(
+        `${dataDir} holds an unfinished restore of another backup. Run that one again, or start with empty storage.`,
+      );
+    const key = keyToInstall(backup);
+
+    holdDataFolder(dataDir);
+    await markRestore(backup.checksum);
+    if (key) writeSecretFile(keyFile(), key);
+    database ??= await startDatabase(undefined);
+    const wasCommitted =
+      unfinished !== undefined && (await storedFingerprint(pool())) === backup.header.keyFingerprint;
+    if (!wasCommitted) await restoreBackup(backup, migrationsFolder(launch), progress);
+    await markRestore(undefined);
+    progress.end();
+    console.log(
+      `Restored the backup of ${backup.header.createdAt}. Start it with \`gatepass serve\` and the same settings.`,
+    );
+    console.log(
+      'Tokens that were revoked or rotated after that time work again. Revoke or rotate them once more.',
+    );
+  } finally {
+    progress.end();
+    await database?.close();
+  }
+}

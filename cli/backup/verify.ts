@@ -1,0 +1,23 @@
+import { verifyInstance } from '@/core/backup/verify';
+import { OperatorError } from '@/platform/errors';
+import { requireGit } from '@/platform/git/run';
+import { withInstance } from '../database';
+import type { Launch } from '../launch';
+import { terminalProgress } from '../progress';
+
+export async function verify(launch: Launch): Promise<void> {
+  await requireGit();
+  const progress = terminalProgress();
+  let faults = 0;
+  function report(fault: string): void {
+    if (process.stderr.isTTY) process.stderr.write('\r\x1b[K');
+    console.log(fault.replace(/\p{Cc}/gu, '?'));
+    faults++;
+  }
+  await withInstance(launch, () => verifyInstance(report, progress)).finally(progress.end);
+  if (faults > 0)
+    throw new OperatorError(
+      `Found ${faults} ${faults === 1 ? 'fault' : 'faults'}. Restore a backup, or see "Checking what is stored" in docs/operations.md.`,
+    );
+  console.log('Everything is intact.');
+}

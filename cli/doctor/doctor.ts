@@ -1,0 +1,63 @@
+import { config } from '@/platform/config/config';
+import { openInstanceKey } from '@/platform/crypto/instance-key';
+import { storedFingerprint } from '@/platform/database/ledger';
+import { pool } from '@/platform/database/pool';
+import { describeForOperator, errorMessage, OperatorError } from '@/platform/errors';
+import { requireGit, runGit } from '@/platform/git/run';
+import { hasEmbeddedDatabase, reachDatabase, type OpenDatabase } from '../database';
+import type { Launch } from '../launch';
+import { checkDatabase, checkUnusedEmbedded } from './database';
+import type { Finding } from './finding';
+import { checkProvider, checkPublicUrl } from './reachability';
+import { checkStorage } from './storage';
+
+async function checkGit(): Promise<Finding> {
+  await requireGit();
+  return { ok: (await runGit(['version'])).trim() };
+}
+
+function checkKey(fingerprint: string | undefined): Finding {
+  if (!fingerprint) return { ok: 'there is no data yet that needs a certain key' };
+  openInstanceKey(fingerprint);
+  return { ok: 'is the one that the database was made with' };
+}
+
+/** Creates no instance, and migrates nothing. */
+export async function doctor(launch: Launch): Promise<void> {
+  const { databaseUrl, oidc } = config();
+  let failures = 0;
+
+  async function check(name: string, find: () => Promise<Finding> | Finding): Promise<boolean> {
+    const say = (verdict: string, text: string): void => console.log(`${verdict.padEnd(5)} ${name}: ${text}`);
+    try {
+      const finding = await find();
+      if ('ok' in finding) say('ok', finding.ok);
+      else say('warn', finding.warning);
+      return true;
+    } catch (error) {
+      say('FAIL', describeForOperator(error) ?? errorMessage(error));
+      failures++;
+      return false;
+    }
+  }
+
+  let database: OpenDatabase | undefined;
+  let fingerprint: string | undefined;
+  await check('git', checkGit);
+  const isKnown = await check('database', async () => {
+    if (!databaseUrl && !hasEmbeddedDatabase()) return checkUnusedEmbedded();
+    database = await reachDatabase();
+    fingerprint = await storedFingerprint(pool());
+    return checkDatabase(launch);
+  });
+  await check('storage', () => checkStorage(fingerprint !== undefined));
+  await check('instance key', () =>
+    isKnown || fingerprint
+      ? checkKey(fingerprint)
+      : { warning: 'It cannot be checked until the database answers.' },
+  );
+  await database?.close();
+  await check('public URL', checkPublicUrl);
+  if (oidc) await check('single sign-on', () => checkProvider(oidc));
+  if (failures > 0) throw new OperatorError(`${failures} ${failures === 1 ? 'check' : 'checks'} failed.`);
+}

@@ -1,0 +1,80 @@
+import { z } from 'zod';
+import { config, type OidcSettings } from '@/platform/config/config';
+import { errorCode, errorMessage, OperatorError } from '@/platform/errors';
+import { requireFreePort } from '../serve/listen';
+import type { Finding } from './finding';
+
+const PATIENCE_MS = 5000;
+
+function ask(url: string): Promise<Response> {
+  return fetch(url, { redirect: 'manual', signal: AbortSignal.timeout(PATIENCE_MS) });
+}
+
+function reasonOf(error: unknown): string {
+  const cause = error instanceof Error ? (error.cause ?? error) : error;
+  return errorCode(cause) ?? errorMessage(cause);
+}
+
+function isLoopback(host: string): boolean {
+  return /^(localhost|127\.[\d.]+|\[?::1\]?)$/.test(host);
+}
+
+/** The registry's challenge names the URL that the answering server believes in. */
+async function faultOfUrl(url: string): Promise<string | undefined> {
+  const remedy = 'Check GATEPASS_URL, its DNS name and certificate, and that the proxy passes every path on.';
+  try {
+    const { status, headers } = await ask(`${url}/v2/`);
+    const believed = /realm="(.*?)\/jwt\/auth"/.exec(headers.get('www-authenticate') ?? '')?.[1];
+    if (believed === url) return undefined;
+    if (believed)
+      return `The server at ${url} takes itself for ${believed}. Give it the same GATEPASS_URL, and restart it.`;
+    return `${url} answers ${status}, and not as Gatepass. ${remedy}`;
+  } catch (error) {
+    return `${url} cannot be reached (${reasonOf(error)}). ${remedy}`;
+  }
+}
+
+export async function checkPublicUrl(): Promise<Finding> {
+  const { url, host, port, trustedProxies } = config();
+  const { protocol, hostname } = new URL(url);
+  const fault = await faultOfUrl(url);
+  if (fault) {
+    if (
+      await requireFreePort().then(
+        () => false,
+        () => true,
+      )
+    )
+      throw new OperatorError(fault);
+    return {
+      warning: `Nothing listens on port ${port}, so ${url} is untried. Start \`gatepass serve\`, and check again.`,
+    };
+  }
+  if (isLoopback(hostname) && !isLoopback(host))
+    return {
+      warning: `Other machines can connect, but are sent to ${url}. Set GATEPASS_URL to the name that they use.`,
+    };
+  if (protocol === 'http:' && !isLoopback(hostname))
+    return {
+      warning: `${url} sends tokens unencrypted, and Docker refuses it. Put a proxy with TLS in front.`,
+    };
+  if (protocol === 'https:' && trustedProxies.length === 0)
+    return {
+      warning: "All clients seem to come from the proxy's address. Put that in GATEPASS_TRUSTED_PROXIES.",
+    };
+  return { ok: `${url} answers` };
+}
+
+export async function checkProvider({ issuer }: OidcSettings): Promise<Finding> {
+  const discovery = `${issuer}/.well-known/openid-configuration`;
+  try {
+    z.object({ authorization_endpoint: z.url() }).parse(await (await ask(discovery)).json());
+  } catch (error) {
+    throw new OperatorError(
+      `${discovery} describes no provider (${error instanceof z.ZodError ? 'other JSON' : reasonOf(error)}). Check GATEPASS_OIDC_ISSUER.`,
+    );
+  }
+  return {
+    ok: `${issuer} answers; it must allow the redirect URI ${config().consoleUrl}/api/auth/callback/oidc`,
+  };
+}

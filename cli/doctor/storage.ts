@@ -1,0 +1,55 @@
+import { existsSync } from 'node:fs';
+import { mkdtemp, rm, statfs, writeFile } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { Readable } from 'node:stream';
+import { text } from 'node:stream/consumers';
+import prettyBytes from 'pretty-bytes';
+import { requireNoUnfinishedRestore } from '@/core/backup/target';
+import { findMisplacedStorage } from '@/core/instance/storage-check';
+import { sharedStore } from '@/platform/blobs/backends';
+import { discardStaged, readStaged, stageShared } from '@/platform/blobs/store';
+import { config } from '@/platform/config/config';
+import { errorCode, errorMessage, OperatorError } from '@/platform/errors';
+import type { Finding } from './finding';
+
+const LITTLE_ROOM_BYTES = 1e9;
+
+/** Returns the free bytes. A folder that is not there yet is judged by the nearest one above it. */
+async function probeFolder(folder: string, setting: string): Promise<number> {
+  let existing = folder;
+  while (!existsSync(existing)) existing = dirname(existing);
+  try {
+    const probe = await mkdtemp(join(existing, '.doctor-'));
+    await writeFile(join(probe, 'probe'), 'probe', { flush: true }).finally(() =>
+      rm(probe, { recursive: true }),
+    );
+  } catch (error) {
+    throw new OperatorError(
+      `Cannot write to ${folder} (${errorCode(error) ?? errorMessage(error)}). Make room there and give it to this user, or change ${setting}.`,
+    );
+  }
+  const { bavail, bsize } = await statfs(existing);
+  return bavail * bsize;
+}
+
+async function probeBucket(): Promise<void> {
+  const { id } = await stageShared(Readable.from([Buffer.from('probe')]));
+  await text(readStaged(id, undefined, true)).finally(() => discardStaged(id, true));
+}
+
+export async function checkStorage(hasInstance: boolean): Promise<Finding> {
+  const { dataDir, repositoriesDir, s3 } = config();
+  requireNoUnfinishedRestore();
+  const free = Math.min(
+    await probeFolder(dataDir, 'GATEPASS_DATA_DIR'),
+    await probeFolder(repositoriesDir, 'GATEPASS_REPOSITORIES_DIR'),
+  );
+  if (s3) await probeBucket();
+  const misplaced = hasInstance && (await findMisplacedStorage());
+  if (misplaced) throw new OperatorError(misplaced);
+  if (free < LITTLE_ROOM_BYTES)
+    return { warning: `Only ${prettyBytes(free)} are free. Make room in ${dataDir} and ${repositoriesDir}.` };
+  return {
+    ok: `blobs in ${(await sharedStore()).location}, repositories in ${repositoriesDir}, ${prettyBytes(free)} free`,
+  };
+}

@@ -1,0 +1,107 @@
+import type { IncomingMessage, Server, ServerResponse } from 'node:http';
+import type { Socket } from 'node:net';
+import { metrics } from '@/platform/metrics';
+import type { ClientLink, RequestContext } from '@/platform/request-context';
+
+const SWEEP_MS = 1000;
+const LEAST_BYTES_PER_SWEEP = 256;
+const STALLED_SECONDS = 10;
+const UNGRANTED_BODY_MS = 30_000;
+
+interface Exchange {
+  request: IncomingMessage;
+  response: ServerResponse;
+  context: RequestContext;
+  since: number;
+}
+
+class Connection implements ClientLink {
+  stalledSeconds = 0;
+  exchange: Exchange | undefined;
+  private moved = 0;
+
+  constructor(private readonly socket: Socket) {}
+
+  cut(): void {
+    this.socket.destroy();
+  }
+
+  /** Whether a request that was let in is under way. */
+  get isTrusted(): boolean {
+    return this.exchange?.context.decision === 'granted';
+  }
+
+  /** Whether the server has nothing to do but wait for this client. */
+  get isAwaited(): boolean {
+    if (!this.exchange) return true;
+    const { request, response } = this.exchange;
+    return response.writableLength > 0 || (!request.complete && request.readableLength === 0);
+  }
+
+  sample(now: number): void {
+    if (!this.exchange) return;
+    if (
+      !this.isTrusted &&
+      !this.exchange.request.complete &&
+      this.isAwaited &&
+      now - this.exchange.since > UNGRANTED_BODY_MS
+    )
+      return this.cut();
+    const { bytesRead, bytesWritten, writableLength } = this.socket;
+    const moved = bytesRead + bytesWritten - writableLength;
+    const isStalled = this.isAwaited && moved - this.moved < LEAST_BYTES_PER_SWEEP;
+    this.stalledSeconds = isStalled ? this.stalledSeconds + SWEEP_MS / 1000 : 0;
+    this.moved = moved;
+  }
+}
+
+/**
+ * Keeps slow and idle clients from using up the sockets. While there is room, a transfer may be as slow as it likes.
+ * Once there is none, each newcomer takes the place of the connection that has the least claim to it.
+ */
+export class Connections {
+  /** The one whose request began or ended longest ago comes first. */
+  private readonly open = new Map<Socket, Connection>();
+
+  constructor(
+    server: Server,
+    private readonly capacity: number,
+  ) {
+    server.on('connection', (socket: Socket) => this.admit(socket));
+    setInterval(() => {
+      const now = Date.now();
+      for (const connection of this.open.values()) connection.sample(now);
+      metrics().connections.set(this.open.size);
+    }, SWEEP_MS).unref();
+  }
+
+  /** Returns the request's context, by which its access decision is learnt. */
+  begin(id: string, request: IncomingMessage, response: ServerResponse): RequestContext {
+    const { socket } = request;
+    const link = this.open.get(socket) ?? new Connection(socket);
+    const context = { id, link };
+    const exchange = (link.exchange = { request, response, context, since: Date.now() });
+    link.stalledSeconds = 0;
+    response.once('close', () => {
+      if (link.exchange === exchange) link.exchange = undefined;
+      if (this.open.delete(socket)) this.open.set(socket, link);
+    });
+    return context;
+  }
+
+  private admit(socket: Socket): void {
+    if (this.open.size >= this.capacity && !this.evictOne()) return void socket.destroy();
+    this.open.set(socket, new Connection(socket));
+    socket.once('close', () => this.open.delete(socket));
+  }
+
+  private evictOne(): boolean {
+    for (const [socket, connection] of this.open) {
+      if (connection.isTrusted ? connection.stalledSeconds < STALLED_SECONDS : !connection.isAwaited)
+        continue;
+      connection.cut();
+      return this.open.delete(socket);
+    }
+    return false;
+  }
+}

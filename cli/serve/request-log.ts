@@ -1,0 +1,43 @@
+import { randomUUID } from 'node:crypto';
+import type { IncomingMessage } from 'node:http';
+import type { Surface } from '@/gateway/paths';
+import { log } from '@/platform/log';
+import { metrics } from '@/platform/metrics';
+import type { RequestContext } from '@/platform/request-context';
+
+export interface Served {
+  context: RequestContext;
+  surface: Surface;
+  method: string;
+  /** Without the query, which may hold a token. */
+  path: string;
+  status: number;
+  address: string;
+  milliseconds: number;
+}
+
+/** A proxy's id is kept, so that one search finds a request in both logs. */
+export function requestIdOf({ headers }: IncomingMessage): string {
+  const given = headers['x-request-id'];
+  return typeof given === 'string' && /^[\w.:=-]{1,128}$/.test(given) ? given : randomUUID();
+}
+
+export function recordRequest({
+  context: { id, caller, decision },
+  surface: service,
+  method,
+  path,
+  status,
+  address,
+  milliseconds,
+}: Served): void {
+  const { requests, latency, decisions } = metrics();
+  requests.inc({ service, method, status });
+  latency.observe({ service }, milliseconds / 1000);
+  if (decision) decisions.inc({ service, reason: decision });
+  const isRoutine = path.startsWith('/_next/') || (service === 'monitoring' && status === 200);
+  log()[isRoutine ? 'debug' : 'info'](
+    { requestId: id, method, path, status, address, ms: Math.round(milliseconds), caller, decision },
+    'request',
+  );
+}

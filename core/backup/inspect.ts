@@ -1,0 +1,49 @@
+import { z } from 'zod';
+import { OperatorError } from '@/platform/errors';
+import { streamFile } from '@/platform/files';
+import { failureOf } from '../errors';
+import { MEGABYTE, readLimited } from '../input/size-limit';
+import { parseJson } from '../input/text';
+import { damaged, readArchive, type Entry } from './archive';
+import { BACKUP_FORMAT, ENTRIES, headerSchema, type Header } from './format';
+import { counted, type Progress } from './progress';
+
+export interface InspectedBackup {
+  file: string;
+  size: number;
+  header: Header;
+  key: string | undefined;
+  checksum: string;
+}
+
+export function readSmallEntry({ name, size, bytes }: Entry): Promise<Buffer> {
+  return readLimited({ bytes, length: size }, { what: name, maxBytes: MEGABYTE });
+}
+
+async function readHeader(file: string, entry: Entry): Promise<Header> {
+  if (entry.name !== ENTRIES.header) throw damaged(file, `it does not start with ${ENTRIES.header}`);
+  const bytes = await readSmallEntry(entry);
+  const { format } = parseJson(bytes, entry.name, z.object({ format: z.int() }));
+  if (format > BACKUP_FORMAT)
+    throw new OperatorError(`${file} is from a newer release (format ${format}). Upgrade Gatepass.`);
+  return parseJson(bytes, entry.name, headerSchema);
+}
+
+/** Reads all of a backup and writes nothing, so that a damaged one is refused before it can do harm. */
+export async function inspectBackup(
+  file: string,
+  size: number,
+  progress: Progress,
+): Promise<InspectedBackup> {
+  let header: Header | undefined, key: string | undefined;
+  progress.step('Checking the archive', size, 'bytes');
+  const checksum = await readArchive(counted(streamFile(file), progress), file, async (entry) => {
+    header ??= await readHeader(file, entry);
+    if (entry.name === ENTRIES.key) key = (await readSmallEntry(entry)).toString().trim();
+  }).catch((error: unknown) => {
+    const failure = failureOf(error);
+    throw failure?.type === 'rejected' ? damaged(file, failure.message.slice(0, -1)) : error;
+  });
+  if (!header) throw damaged(file, 'it is empty');
+  return { file, size, header, key, checksum };
+}

@@ -1,0 +1,16 @@
+/** Hears how a long command of the operator's is getting on. */
+export interface Progress {
+  /** Ends the step before. `total` is in the step's unit. */
+  step: (title: string, total?: number, unit?: 'bytes') => void;
+  advance: (amount: number) => void;
+}
+
+export async function* counted(
+  bytes: AsyncIterable<Uint8Array>,
+  progress: Progress,
+): AsyncGenerator<Uint8Array> {
+  for await (const chunk of bytes) {
+    progress.advance(chunk.length);
+    yield chunk;
+  }
+}

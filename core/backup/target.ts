@@ -1,0 +1,74 @@
+import { existsSync } from 'node:fs';
+import { readdir, readFile, rm, writeFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import type pg from 'pg';
+import { sharedStore } from '@/platform/blobs/backends';
+import { holdsBlobs } from '@/platform/blobs/store';
+import { config } from '@/platform/config/config';
+import { fingerprintOf, keyFile } from '@/platform/crypto/instance-key';
+import { readSecretFile } from '@/platform/crypto/secret-file';
+import { listTables } from '@/platform/database/dump';
+import { OperatorError } from '@/platform/errors';
+import { sync, unlessMissing } from '@/platform/files';
+import type { InspectedBackup } from './inspect';
+
+const UNTOUCHED = 'Nothing was changed.';
+
+/** Holds the archive's checksum from a restore's first write to its last. */
+function markerFile(): string {
+  return join(config().dataDir, 'restore.unfinished');
+}
+
+export function requireNoUnfinishedRestore(): void {
+  if (existsSync(markerFile()))
+    throw new OperatorError(
+      `A restore into ${config().dataDir} did not finish. Run the same \`gatepass restore\` again.`,
+    );
+}
+
+export async function unfinishedRestore(): Promise<string | undefined> {
+  return readFile(markerFile(), 'utf8').catch(unlessMissing);
+}
+
+export async function markRestore(checksum: string | undefined): Promise<void> {
+  await (checksum ? writeFile(markerFile(), checksum, { mode: 0o600, flush: true }) : rm(markerFile()));
+  await sync(config().dataDir);
+}
+
+export async function requireEmptyDatabase(client: pg.ClientBase): Promise<void> {
+  if ((await listTables(client)).length > 0)
+    throw new OperatorError(
+      `The database already holds data. Set DATABASE_URL to a new, empty database. ${UNTOUCHED}`,
+    );
+}
+
+export async function requireEmptyStorage(): Promise<void> {
+  const { dataDir, repositoriesDir } = config();
+  const refuse = (place: string, setting: string): OperatorError =>
+    new OperatorError(`${place} already holds data. Set ${setting} to an empty one. ${UNTOUCHED}`);
+  if (existsSync(join(dataDir, 'postgres', 'data')))
+    throw refuse(`The data folder ${dataDir}`, 'GATEPASS_DATA_DIR');
+  const repositories = (await readdir(repositoriesDir).catch(unlessMissing)) ?? [];
+  if (repositories.some((name) => /^[0-9a-f]{2}$/.test(name)))
+    throw refuse(`The folder ${repositoriesDir}`, 'GATEPASS_REPOSITORIES_DIR or GATEPASS_DATA_DIR');
+  if (await holdsBlobs())
+    throw refuse(
+      `The blob store ${(await sharedStore()).location}`,
+      config().s3 ? 'GATEPASS_S3_BUCKET or GATEPASS_S3_PREFIX' : 'GATEPASS_DATA_DIR',
+    );
+}
+
+/** Returns the key that has yet to be written to the data folder, unless the operator has already supplied it. */
+export function keyToInstall({ header, key }: InspectedBackup): string | undefined {
+  const supplied = config().instanceKey ?? (existsSync(keyFile()) ? readSecretFile(keyFile()) : undefined);
+  const where = `GATEPASS_INSTANCE_KEY or ${keyFile()}`;
+  if (supplied === undefined && key === undefined)
+    throw new OperatorError(
+      `This backup was taken without its instance key. Put that key in ${where}. ${UNTOUCHED}`,
+    );
+  if (fingerprintOf(supplied ?? key ?? '') !== header.keyFingerprint)
+    throw new OperatorError(
+      `The instance key in ${where} is not this backup's. ${key ? 'Remove it, since the backup has its own.' : 'Put the right one there.'} ${UNTOUCHED}`,
+    );
+  return supplied === undefined ? key : undefined;
+}

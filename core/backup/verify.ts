@@ -1,0 +1,115 @@
+import { existsSync } from 'node:fs';
+import type pg from 'pg';
+import { digestOf, faultOfBlob } from '@/platform/blobs/store';
+import { unseal } from '@/platform/crypto/seal';
+import { listTables } from '@/platform/database/dump';
+import { withTransaction } from '@/platform/database/pool';
+import { faultOfRepository } from '@/platform/git/bundle';
+import { repositoryPath } from '@/platform/git/repository';
+import { blobsInUse, measureBlobsInUse, usersOfBlob } from '../blobs/in-use';
+import { withNothingRemoved } from '../blobs/removal-lock';
+import { storedRepositories } from '../repositories/stored';
+import type { Progress } from './progress';
+
+type Faults = AsyncGenerator<string>;
+
+const IMAGE_MANIFESTS =
+  'image_manifests m JOIN images i ON i.id = m.image_id JOIN namespaces n ON n.id = i.project_id';
+
+/** Each finds references that no foreign key guards. */
+const BROKEN_REFERENCES = [
+  `SELECT 'The manifest ' || m.digest || ' of ' || path_key || suffix || ' lacks the blob ' || wanted AS fault
+   FROM ${IMAGE_MANIFESTS}, unnest(blob_digests) wanted WHERE NOT EXISTS (SELECT FROM image_blobs WHERE image_id = i.id AND digest = wanted)`,
+  `SELECT 'The index ' || m.digest || ' of ' || path_key || suffix || ' lacks the manifest ' || wanted AS fault
+   FROM ${IMAGE_MANIFESTS}, unnest(child_digests) wanted WHERE NOT EXISTS (SELECT FROM image_manifests WHERE image_id = i.id AND digest = wanted)`,
+  `SELECT 'The package file ' || f.name || ' in ' || full_path || ' has the wrong size on record' AS fault
+   FROM package_files f JOIN blobs b USING (digest) JOIN packages p ON p.id = package_id JOIN namespaces n ON n.id = project_id WHERE f.size <> b.size`,
+];
+
+const MANIFESTS = `
+  SELECT m.digest, content, path_key || suffix AS place FROM ${IMAGE_MANIFESTS}
+  UNION ALL SELECT digest, content, 'the dependency proxy of ' || full_path FROM proxy_manifests JOIN namespaces ON id = group_id`;
+
+async function* rowsOf<Row extends pg.QueryResultRow>(
+  snapshot: pg.ClientBase,
+  query: string,
+): AsyncGenerator<Row> {
+  await snapshot.query(`DECLARE walk NO SCROLL CURSOR FOR ${query}`);
+  for (let rows; (rows = (await snapshot.query<Row>('FETCH 50 FROM walk')).rows).length > 0;) yield* rows;
+  await snapshot.query('CLOSE walk');
+}
+
+async function* inDatabase(snapshot: pg.ClientBase): Faults {
+  for (const query of BROKEN_REFERENCES)
+    for await (const { fault } of rowsOf<{ fault: string }>(snapshot, query)) yield `${fault}.`;
+  for await (const { digest, content, place } of rowsOf<{ digest: string; content: Buffer; place: string }>(
+    snapshot,
+    MANIFESTS,
+  )) {
+    if (digestOf(content, digest.split(':')[0]) !== digest)
+      yield `The manifest ${digest} of ${place} is damaged.`;
+  }
+}
+
+async function* inSealedValues(snapshot: pg.ClientBase): Faults {
+  for (const { name, columns } of await listTables(snapshot)) {
+    for (const column of columns.filter((candidate) => candidate.startsWith('encrypted_'))) {
+      const [table, value, owner] = [name, column, columns[0] ?? ''].map((identifier) =>
+        snapshot.escapeIdentifier(identifier),
+      );
+      for await (const row of rowsOf<{ sealed: string; owner: string }>(
+        snapshot,
+        `SELECT ${value} AS sealed, ${owner} AS owner FROM ${table} WHERE ${value} IS NOT NULL`,
+      )) {
+        try {
+          unseal(row.sealed);
+        } catch {
+          yield `A value in ${name}.${column} (${columns[0]} ${row.owner}) cannot be decrypted.`;
+        }
+      }
+    }
+  }
+}
+
+async function* inRepositories(snapshot: pg.ClientBase, progress: Progress): Faults {
+  const repositories = await storedRepositories(snapshot);
+  progress.step('Repositories', repositories.length);
+  for (const { storageKey, fullPath } of repositories) {
+    const path = repositoryPath(storageKey);
+    const fault = existsSync(path) ? await faultOfRepository(storageKey) : 'it is missing';
+    if (fault !== undefined) yield `The repository of ${fullPath} (${path}) is damaged: ${fault}.`;
+    progress.advance(1);
+  }
+}
+
+async function* inBlobs(snapshot: pg.ClientBase, progress: Progress): Faults {
+  progress.step('Blobs', (await measureBlobsInUse(snapshot)).bytes, 'bytes');
+  for await (const { digest, size } of blobsInUse(snapshot)) {
+    let read = 0;
+    const fault = await faultOfBlob(digest, (count) => {
+      read += count;
+      progress.advance(count);
+    });
+    if (fault || read !== size)
+      yield `The blob ${digest} of ${await usersOfBlob(snapshot, digest)} is ${fault ?? 'of another size than on record'}.`;
+  }
+}
+
+/** For the operator. Reads everything that is stored, changes nothing, and reports each fault as it finds it. */
+export function verifyInstance(report: (fault: string) => void, progress: Progress): Promise<void> {
+  async function check(snapshot: pg.ClientBase): Promise<void> {
+    progress.step('Manifests, references and encrypted values');
+    for (const faults of [
+      inDatabase(snapshot),
+      inSealedValues(snapshot),
+      inRepositories(snapshot, progress),
+      inBlobs(snapshot, progress),
+    ]) {
+      for await (const fault of faults) report(fault);
+    }
+  }
+  return withNothingRemoved(
+    () => withTransaction(check, 'ISOLATION LEVEL REPEATABLE READ READ ONLY'),
+    () => progress.step('Waiting for another backup or check'),
+  );
+}

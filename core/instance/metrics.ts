@@ -1,0 +1,38 @@
+import { timingSafeEqual } from 'node:crypto';
+import { config } from '@/platform/config/config';
+import { db, isDatabaseReachable } from '@/platform/database/client';
+import { gitSlots } from '@/platform/git/slots';
+import { metrics } from '@/platform/metrics';
+import { authorizeAnyCaller } from '../access/authorize';
+import type { Caller } from '../access/caller';
+import { DAY_MS } from '../input/expiry';
+import { whereActive } from '../tokens/find';
+import { hashSecret } from '../tokens/secret';
+
+const EXPIRY_WINDOW_DAYS = [1, 7, 30];
+
+/** GATEPASS_METRICS_TOKEN needs no database, so metrics still come while that is away. */
+export function identifyScraper(secret: string | undefined): Caller | undefined {
+  const { metricsToken } = config();
+  if (!metricsToken || !secret) return undefined;
+  const matches = timingSafeEqual(
+    Buffer.from(hashSecret(secret.trim())),
+    Buffer.from(hashSecret(metricsToken)),
+  );
+  return matches ? { kind: 'service', name: 'metrics' } : undefined;
+}
+
+/** In Prometheus's text format. */
+export async function readMetrics(caller: Caller): Promise<{ contentType: string; text: string }> {
+  authorizeAnyCaller(caller, 'metrics:read');
+  const { registry, databaseUp, expiringTokens, gitTransfers } = metrics();
+  const isUp = await isDatabaseReachable();
+  databaseUp.set(Number(isUp));
+  gitTransfers.set(gitSlots().inUse);
+  if (!isUp) expiringTokens.reset();
+  for (const days of isUp ? EXPIRY_WINDOW_DAYS : []) {
+    const where = { ...whereActive(), expiresAt: { lte: new Date(Date.now() + days * DAY_MS) } };
+    expiringTokens.set({ within: `${days}d` }, await db().deployToken.count({ where }));
+  }
+  return { contentType: registry.contentType, text: await registry.metrics() };
+}

@@ -1,0 +1,108 @@
+import { z } from 'zod';
+import {
+  commitReadme,
+  countBranches,
+  createRepository,
+  findBranch,
+  recentBranches,
+  removeRepository,
+  setHead,
+} from '@/platform/git/repository';
+import { removeDeletedRepositories } from './removal';
+
+const LISTED_BRANCHES = 20;
+
+const storageKey = z.uuid();
+const nothing = z.null();
+const branch = z.object({
+  name: z.string(),
+  commit: z.object({
+    sha: z.string(),
+    title: z.string(),
+    authorName: z.string(),
+    committedAt: z.coerce.date(),
+  }),
+});
+
+/** Both ends are checked against the schemas when an operation crosses the network. */
+export interface HostOperation<Input = unknown, Output = unknown> {
+  name: string;
+  input: z.ZodType<Input>;
+  output: z.ZodType<Output>;
+  run(input: Input): Promise<Output>;
+}
+
+function operation<Input, Output>(definition: HostOperation<Input, Output>): HostOperation<Input, Output> {
+  return definition;
+}
+
+export const CREATE = operation({
+  name: 'create',
+  input: z.object({
+    storageKey,
+    firstCommit: z
+      .object({ authorName: z.string(), authorEmail: z.string(), message: z.string(), readme: z.string() })
+      .optional(),
+  }),
+  output: nothing,
+  async run({ storageKey, firstCommit }) {
+    await createRepository(storageKey);
+    if (firstCommit) await commitReadme(storageKey, firstCommit);
+    return null;
+  },
+});
+
+/** For a repository whose project was never made. */
+export const DISCARD = operation({
+  name: 'discard',
+  input: storageKey,
+  output: nothing,
+  run: (key) => removeRepository(key).then(() => null),
+});
+
+export const REMOVE_DELETED = operation({
+  name: 'remove-deleted',
+  input: nothing,
+  output: nothing,
+  run: () => removeDeletedRepositories().then(() => null),
+});
+
+export const HAS_BRANCH = operation({
+  name: 'has-branch',
+  input: z.object({ storageKey, name: z.string() }),
+  output: z.boolean(),
+  run: async ({ storageKey, name }) => (await findBranch(storageKey, name)) !== undefined,
+});
+
+export const SET_HEAD = operation({
+  name: 'set-head',
+  input: z.object({ storageKey, name: z.string() }),
+  output: nothing,
+  run: ({ storageKey, name }) => setHead(storageKey, name).then(() => null),
+});
+
+/** The default branch, then those with the newest commits. */
+export const LIST_BRANCHES = operation({
+  name: 'list-branches',
+  input: z.object({ storageKey, defaultBranch: z.string().nullable() }),
+  output: z.object({ branches: z.array(branch), branchCount: z.int() }),
+  async run({ storageKey, defaultBranch }) {
+    const [named, recent, branchCount] = await Promise.all([
+      defaultBranch === null ? undefined : findBranch(storageKey, defaultBranch),
+      recentBranches(storageKey, LISTED_BRANCHES),
+      countBranches(storageKey),
+    ]);
+    const others = recent.filter(({ name }) => name !== named?.name);
+    return { branches: (named ? [named, ...others] : others).slice(0, LISTED_BRANCHES), branchCount };
+  },
+});
+
+/** All that the console and the REST API do to a repository. */
+export const HOST_OPERATIONS: HostOperation[] = [
+  CREATE,
+  DISCARD,
+  REMOVE_DELETED,
+  HAS_BRANCH,
+  SET_HEAD,
+  LIST_BRANCHES,
+];

@@ -1,0 +1,63 @@
+import { jwtVerify, SignJWT } from 'jose';
+import { config } from '@/platform/config/config';
+import { isConsoleOnly } from '@/platform/config/mode';
+import { deriveKey } from '@/platform/crypto/instance-key';
+import { errorMessage } from '@/platform/errors';
+import { log } from '@/platform/log';
+import { authorizeAnyCaller } from '../access/authorize';
+import { CoreError, invalid } from '../errors';
+import { validate } from '../input/validate';
+import { HOST_OPERATIONS, type HostOperation } from './host-operations';
+
+export const HOST_PATH = '/-/repository_host';
+const PATIENCE_MS = 8000;
+const ORDER_LIFE = '2m';
+
+async function sendOrder(name: string, input: unknown): Promise<unknown> {
+  const order = new SignJWT({ name, input })
+    .setProtectedHeader({ alg: 'HS256' })
+    .setExpirationTime(ORDER_LIFE);
+  const response = await fetch(config().url + HOST_PATH, {
+    method: 'POST',
+    body: await order.sign(deriveKey('console')),
+    redirect: 'error',
+    cache: 'no-store',
+    signal: AbortSignal.timeout(PATIENCE_MS),
+  });
+  if (!response.ok) throw new Error(`it answered ${response.status}`);
+  return response.json();
+}
+
+/**
+ * Runs an operation where the repositories are. A console that has no disk sends it to GATEPASS_URL,
+ * signed with the instance key. The caller has checked access.
+ */
+export async function onHost<Input, Output>(
+  operation: HostOperation<Input, Output>,
+  input: Input,
+): Promise<Output> {
+  if (!isConsoleOnly()) return operation.run(input);
+  try {
+    return operation.output.parse(await sendOrder(operation.name, input));
+  } catch (error) {
+    log().error(
+      { host: config().url, operation: operation.name, reason: errorMessage(error) },
+      'the host of the repositories failed',
+    );
+    throw new CoreError({ type: 'rule', rule: 'host-unreachable' });
+  }
+}
+
+/** The other end of `onHost`. */
+export async function carryOutOrder(signed: string): Promise<unknown> {
+  const order = await jwtVerify(signed, deriveKey('console'), { algorithms: ['HS256'] }).catch(
+    () => undefined,
+  );
+  authorizeAnyCaller(
+    order ? { kind: 'service', name: 'console' } : { kind: 'unrecognised' },
+    'repository:delegate',
+  );
+  const operation = HOST_OPERATIONS.find(({ name }) => name === order?.payload.name);
+  if (!operation) throw invalid('name', 'invalid');
+  return operation.run(validate(operation.input, order?.payload.input));
+}

@@ -1,0 +1,137 @@
+import { z } from 'zod';
+import { config } from '@/platform/config/config';
+import { db, isUniqueViolation, type Transaction, type User } from '@/platform/database/client';
+import { authorizeOnInstance } from '../access/authorize';
+import type { Caller } from '../access/caller';
+import { recordAudit } from '../audit/record';
+import { nameField } from '../input/fields';
+import { pathField, pathFromName } from '../namespaces/paths';
+import { NO_PASSWORD } from '../users/password-hash';
+import { userSchema } from '../users/schema';
+import { startSession } from './sessions';
+import type { SignInError } from './sign-in-error';
+
+const MAX_USERNAME_LENGTH = 60;
+
+const optionalText = z.string().optional().catch(undefined);
+const claimsSchema = z.object({
+  iss: z.string(),
+  sub: z.string().min(1).max(255),
+  // Checked before it is put in lower case, which would turn some other letters into ASCII.
+  email: z
+    .string()
+    .trim()
+    .regex(/^[!-~]+$/)
+    .pipe(userSchema.shape.email)
+    .optional()
+    .catch(undefined),
+  // Amazon Cognito sends text.
+  email_verified: z.literal([true, 'true']).optional().catch(undefined),
+  name: optionalText,
+  preferred_username: optionalText,
+});
+
+type Claims = z.output<typeof claimsSchema>;
+
+async function link(
+  transaction: Transaction,
+  user: User,
+  { iss: issuer, sub: subject }: Claims,
+): Promise<User> {
+  await transaction.identity.create({ data: { issuer, subject, userId: user.id } });
+  await recordAudit(transaction, {
+    event: 'user_identity_linked',
+    author: user,
+    targetId: user.id,
+    details: { username: user.username, issuer, subject },
+  });
+  return user;
+}
+
+async function freeUsername(transaction: Transaction, wanted: string): Promise<string> {
+  const base =
+    pathField.safeParse(pathFromName(wanted.replace(/@.*/s, '').slice(0, MAX_USERNAME_LENGTH))).data ??
+    'user';
+  for (let number = 1; ; number++) {
+    const usernameKey = number === 1 ? base : `${base}${number}`;
+    if (!(await transaction.user.findUnique({ where: { usernameKey } }))) return usernameKey;
+  }
+}
+
+async function signUp(transaction: Transaction, email: string, claims: Claims): Promise<User> {
+  const username = await freeUsername(transaction, claims.preferred_username || email);
+  const name = nameField.safeParse(claims.name).data ?? username;
+  const user = await transaction.user.create({
+    data: { username, usernameKey: username, name, email, passwordHash: NO_PASSWORD },
+  });
+  await recordAudit(transaction, {
+    event: 'user_created',
+    author: null,
+    targetId: user.id,
+    details: { username, isAdmin: false },
+  });
+  return user;
+}
+
+function maySignUp(email: string): boolean {
+  return (
+    config().oidc?.signUpDomains.some((domain) => domain === '*' || email.endsWith(`@${domain}`)) ?? false
+  );
+}
+
+/** The provider's subject decides. An email counts only the first time, and only if the provider vouches for it. */
+async function accountFor(transaction: Transaction, claims: Claims): Promise<User | SignInError> {
+  const { iss: issuer, sub: subject, email } = claims;
+  const known = await transaction.user.findFirst({ where: { identities: { some: { issuer, subject } } } });
+  if (known) return known;
+  if (!email || !claims.email_verified) return 'unverified';
+
+  const user = await transaction.user.findUnique({
+    where: { email },
+    include: { identities: { where: { issuer } } },
+  });
+  if (!user)
+    return maySignUp(email)
+      ? link(transaction, await signUp(transaction, email, claims), claims)
+      : 'noAccount';
+  if (user.blockedAt) return 'blocked';
+  // Providers hand a departed person's address to somebody else.
+  return user.identities.length > 0 ? 'otherIdentity' : link(transaction, user, claims);
+}
+
+/** `verifiedClaims` come from a completed OpenID Connect flow. */
+export async function signInWithProvider(
+  verifiedClaims: unknown,
+): Promise<{ sessionId: string } | { error: SignInError }> {
+  const claims = claimsSchema.parse(verifiedClaims);
+  const user = await db().$transaction((transaction) => accountFor(transaction, claims));
+  if (typeof user === 'string') return { error: user };
+  return user.blockedAt ? { error: 'blocked' } : { sessionId: await startSession(user.id) };
+}
+
+/** For a user who has proved both accounts, whatever their emails. Returns false if the provider's is somebody else's. */
+export async function connectProvider(caller: Caller, verifiedClaims: unknown): Promise<boolean> {
+  const { id } = authorizeOnInstance(caller, 'user:change-password').user;
+  const claims = claimsSchema.parse(verifiedClaims);
+  try {
+    await db().$transaction(async (transaction) => {
+      await transaction.identity.deleteMany({ where: { userId: id } });
+      await link(transaction, await transaction.user.findUniqueOrThrow({ where: { id } }), claims);
+    });
+    return true;
+  } catch (error) {
+    if (isUniqueViolation(error)) return false;
+    throw error;
+  }
+}
+
+export async function describeSignIn(
+  caller: Caller,
+): Promise<{ hasPassword: boolean; isConnected: boolean }> {
+  const { id } = authorizeOnInstance(caller, 'user:change-password').user;
+  const { passwordHash, identities } = await db().user.findUniqueOrThrow({
+    where: { id },
+    include: { identities: true },
+  });
+  return { hasPassword: passwordHash !== NO_PASSWORD, isConnected: identities.length > 0 };
+}

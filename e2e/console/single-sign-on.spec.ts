@@ -1,0 +1,105 @@
+import { admin, PASSWORD } from '../support/api';
+import { startProvider } from '../support/oidc';
+import { unique } from '../support/scratch';
+import { freePort, startServer } from '../support/server';
+import { signIn } from '../support/session';
+import { button, expect, expectAccessible, signInThroughForm, test, visit } from './fixtures';
+
+let server, provider;
+test.describe.configure({ mode: 'default' });
+test.beforeAll(async () => {
+  const port = await freePort();
+  provider = await startProvider(`http://localhost:${port}`);
+  server = await startServer({
+    port,
+    env: {
+      ...provider.env,
+      GATEPASS_OIDC_NAME: 'Example ID',
+      GATEPASS_OIDC_SIGN_UP_DOMAINS: 'Staff.example',
+    },
+  });
+});
+test.afterAll(() => Promise.all([server.stop(), provider.stop()]));
+
+const OWN_PAGE = '/-/user_settings/password';
+const alert = (page) => page.getByRole('main').getByRole('alert');
+
+function account(claims) {
+  const id = unique('account');
+  provider.accounts.set(id, claims);
+  return id;
+}
+
+async function atProvider(page, id) {
+  await page.getByRole('textbox', { name: 'Account' }).fill(id);
+  await button(page, 'Continue').click();
+  await page.waitForURL(`${server.url}/**`);
+}
+
+/** Returns the username that Gatepass takes the browser for, or else what the sign-in page says. */
+async function signInAs(page, id) {
+  await page.context().clearCookies();
+  await visit(page, server.url + OWN_PAGE);
+  await button(page, 'Sign in with Example ID').click();
+  await atProvider(page, id);
+  if (page.url() !== server.url + OWN_PAGE) return alert(page).innerText();
+  return /@([\w.-]+)/.exec(await page.locator('body').innerText())[1];
+}
+
+test('an unverified email takes over nothing, and a verified one is linked once', async ({ page }) => {
+  const { id, username, email } = await admin(server).user({ admin: true });
+  for (const email_verified of [false, 'false', undefined])
+    expect(await signInAs(page, account({ email, email_verified }))).toContain('has not verified');
+  await expectAccessible(page);
+
+  const own = account({ email: email.toUpperCase(), email_verified: true });
+  expect(await signInAs(page, own)).toBe(username);
+  expect(await signInAs(page, account({ email, email_verified: true }))).toContain(
+    'connected to another account',
+  );
+  provider.accounts.set(own, { email: 'changed@example.com' });
+  expect(await signInAs(page, own)).toBe(username);
+
+  await admin(server).create(`/users/${id}/block`);
+  await page.reload();
+  await expect(page).toHaveURL(/sign_in/);
+  expect(await signInAs(page, own)).toContain('blocked');
+});
+
+test('only the listed domains get an account, which is nobody else and has no password', async ({ page }) => {
+  expect(await signInAs(page, account({ email: 'a@notstaff.example', email_verified: true }))).toContain(
+    'No account here',
+  );
+  expect(await signInAs(page, account({ email: 'b@staff.example' }))).toContain('has not verified');
+  expect(await signInAs(page, 'unknown to the provider')).toContain('did not complete');
+
+  expect(
+    await signInAs(
+      page,
+      account({ email: 'c@staff.example', email_verified: true, preferred_username: 'Root' }),
+    ),
+  ).toBe('root2');
+  await expect(page.getByText('have no password here')).toBeVisible();
+  expect((await admin(server).get('/users?username=root2')).body[0].is_admin).toBe(false);
+  expect((await signIn('root2', 'any password at all', server)).error).toBe('wrong');
+});
+
+test('a user who is signed in connects an account that has no verified email', async ({ page }) => {
+  const id = account({});
+  async function connect({ username }) {
+    await page.context().clearCookies();
+    await visit(page, server.url + OWN_PAGE);
+    await signInThroughForm(page, username, PASSWORD);
+    await page.waitForURL(server.url + OWN_PAGE);
+    await visit(page, server.url + OWN_PAGE);
+    await button(page, 'Connect account').click();
+    await atProvider(page, id);
+  }
+  const [first, second] = [await admin(server).user(), await admin(server).user()];
+  await connect(first);
+  await expect(page.getByText('Connected', { exact: true })).toBeVisible();
+  await expectAccessible(page);
+  await connect(second);
+  await expect(alert(page)).toContainText('already connected to another user');
+  expect(await signInAs(page, id)).toBe(first.username);
+});

@@ -1,0 +1,27 @@
+import { IncomingMessage, ServerResponse } from 'node:http';
+import { Socket } from 'node:net';
+import { Hono } from 'hono';
+import { processWide } from '@/platform/process-wide';
+import { createApi } from '../api/app';
+import type { GatewayEnv } from '../context';
+import { SAFETY_HEADERS } from '../safety-headers';
+
+function createApp(): Hono<GatewayEnv> {
+  const app = new Hono<GatewayEnv>({ strict: false });
+  app.route('/api/v4', createApi());
+  app.notFound((context) => context.json({ error: '404 Not Found' }, 404));
+  return app;
+}
+
+/** The REST API for a route handler of Next.js. Of Node's own request and response, it uses only the headers. */
+export async function serveApi(request: Request): Promise<Response> {
+  const incoming = Object.assign(new IncomingMessage(new Socket()), {
+    headers: Object.fromEntries(request.headers),
+  });
+  const outgoing = new ServerResponse(incoming);
+  const response = await processWide('console-only-api', createApp).fetch(request, { incoming, outgoing });
+  for (const [name, value] of Object.entries({ ...SAFETY_HEADERS, ...outgoing.getHeaders() })) {
+    if (!response.headers.has(name)) response.headers.set(name, String(value));
+  }
+  return response;
+}

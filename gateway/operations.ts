@@ -1,0 +1,28 @@
+import { Hono } from 'hono';
+import { MEGABYTE, readLimited } from '@/core/input/size-limit';
+import { identifyScraper, readMetrics } from '@/core/instance/metrics';
+import { carryOutOrder, HOST_PATH } from '@/core/repositories/host';
+import { errorResponse } from './api/errors';
+import type { GatewayEnv } from './context';
+import { bearerCredential, headerSecret, identify } from './credentials';
+import { bodyOf } from './request-body';
+
+/** What other parts of the operator's installation call: Prometheus, and a console that runs elsewhere. */
+export function createOperations(): Hono<GatewayEnv> {
+  const app = new Hono<GatewayEnv>();
+  app.get('/-/metrics', async (context) => {
+    const credential =
+      bearerCredential(context.req.header('authorization')) ??
+      headerSecret(context.req.header('private-token'));
+    const { contentType, text } = await readMetrics(
+      identifyScraper(credential?.secret) ?? (await identify(context, 'api', credential)),
+    );
+    return new Response(text, { headers: { 'Content-Type': contentType } });
+  });
+  app.post(HOST_PATH, async (context) => {
+    const order = await readLimited(bodyOf(context.env.incoming), { what: 'The order', maxBytes: MEGABYTE });
+    return Response.json(await carryOutOrder(order.toString()));
+  });
+  app.onError((error) => errorResponse(error));
+  return app;
+}

@@ -1,0 +1,33 @@
+import { opendir, rename, rm, stat } from 'node:fs/promises';
+import { dirname, join } from 'node:path';
+import { fileSize, makeFolder, streamFile, sync, unlessMissing, writeNewFile } from '../files';
+import type { ObjectStore } from './object-store';
+
+export function diskStore(root: string): ObjectStore {
+  async function place(key: string, put: (path: string) => Promise<void>): Promise<void> {
+    const path = join(root, key);
+    await makeFolder(dirname(path));
+    await put(path);
+    await sync(dirname(path));
+  }
+
+  async function* list(folder: string): ReturnType<ObjectStore['list']> {
+    for await (const { name } of (await opendir(join(root, folder)).catch(unlessMissing)) ?? []) {
+      const key = `${folder}/${name}`;
+      const stats = await stat(join(root, key)).catch(unlessMissing);
+      if (stats?.isDirectory()) yield* list(key);
+      else if (stats) yield { key, modifiedAt: stats.mtime };
+    }
+  }
+
+  return {
+    location: root,
+    write: (key, bytes) => place(key, (path) => writeNewFile(path, bytes)),
+    move: (from, to) => place(to, (path) => rename(join(root, from), path)),
+    moveIn: (from, to) => place(to, (path) => rename(from, path)),
+    read: (key, range) => streamFile(join(root, key), range),
+    sizeOf: (key) => fileSize(join(root, key)),
+    remove: (key) => rm(join(root, key), { force: true }),
+    list,
+  };
+}

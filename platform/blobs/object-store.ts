@@ -1,0 +1,26 @@
+export type Bytes = AsyncIterable<Uint8Array>;
+
+/** Inclusive at both ends, as in HTTP. */
+export interface ByteRange {
+  start: number;
+  end?: number;
+}
+
+/** Where blobs lie. Keys look like relative paths. Every change is durable once it has returned. */
+export interface ObjectStore {
+  /** For people: a folder or an s3:// URL. */
+  readonly location: string;
+  /** For a new key. If `bytes` throws, nothing is left. A crash may leave a part. */
+  write: (key: string, bytes: Bytes) => Promise<void>;
+  /** `to` appears whole or not at all, and replaces what was there. */
+  move: (from: string, to: string) => Promise<void>;
+  /** `move`, from a file on this node. */
+  moveIn: (path: string, to: string) => Promise<void>;
+  /** Throws an error with the code ENOENT if there is no such key. */
+  read: (key: string, range?: ByteRange) => Bytes;
+  sizeOf: (key: string) => Promise<number | undefined>;
+  /** A key that is not there is no error. */
+  remove: (key: string) => Promise<void>;
+  /** Everything below a folder, at any depth. */
+  list: (folder: string) => AsyncIterable<{ key: string; modifiedAt: Date }>;
+}

@@ -1,0 +1,149 @@
+import { rm } from 'node:fs/promises';
+import { Readable } from 'node:stream';
+import {
+  CopyObjectCommand,
+  DeleteObjectCommand,
+  GetObjectCommand,
+  HeadObjectCommand,
+  paginateListObjectsV2,
+  S3Client,
+  S3ServiceException,
+} from '@aws-sdk/client-s3';
+import { Upload } from '@aws-sdk/lib-storage';
+import type { S3Settings } from '../config/config';
+import { errorMessage, Unavailable } from '../errors';
+import { streamFile, unlessMissing } from '../files';
+import type { ByteRange, Bytes, ObjectStore } from './object-store';
+
+const SMALLEST_PART_BYTES = 8 * 1024 ** 2;
+const MAX_PARTS = 10_000;
+const LARGEST_COPY_BYTES = 5 * 1024 ** 3;
+
+export interface S3Limits {
+  maxObjectBytes: number;
+  /** S3 copies up to 5 GB by itself. More is read and written again. */
+  largestCopyBytes?: number;
+}
+
+function clientFor({ endpoint, region }: S3Settings): S3Client {
+  // Its notice of which Node it will need next is not JSON, and would go into the log.
+  process.env.AWS_SDK_JS_NODE_VERSION_SUPPORT_WARNING_DISABLED ??= 'true';
+  // A download holds its connection for as long as the client reads, and the server already limits those.
+  const agent = { maxSockets: Infinity };
+  return new S3Client({
+    endpoint,
+    region,
+    forcePathStyle: endpoint !== undefined,
+    // Many compatible servers lack AWS's newer checksums. Each part is still signed with its SHA-256.
+    requestChecksumCalculation: 'WHEN_REQUIRED',
+    responseChecksumValidation: 'WHEN_REQUIRED',
+    requestHandler: {
+      connectionTimeout: 10_000,
+      socketTimeout: 300_000,
+      httpAgent: agent,
+      httpsAgent: agent,
+    },
+  });
+}
+
+export function s3Store(
+  settings: S3Settings,
+  { maxObjectBytes, largestCopyBytes = LARGEST_COPY_BYTES }: S3Limits,
+): ObjectStore {
+  const { bucket: Bucket, prefix } = settings;
+  const client = clientFor(settings);
+  const location = `s3://${Bucket}/${prefix}`;
+  const named = (key: string): { Bucket: string; Key: string } => ({ Bucket, Key: prefix + key });
+
+  function rethrow(cause: unknown): never {
+    if (cause instanceof S3ServiceException && ['NoSuchKey', 'NotFound'].includes(cause.name))
+      throw Object.assign(new Error(`${location} has no such object`), { code: 'ENOENT' });
+    throw new Unavailable('The blob store is unavailable.', { cause: `${location}: ${errorMessage(cause)}` });
+  }
+
+  async function write(key: string, bytes: Bytes): Promise<void> {
+    // The SDK hides the source's own error if it then fails to abort the upload.
+    let ofSource: { error: unknown } | undefined;
+    async function* watched(): Bytes {
+      let isReading = true;
+      try {
+        for await (const chunk of bytes) {
+          isReading = false;
+          yield chunk;
+          isReading = true;
+        }
+      } catch (error) {
+        if (isReading) ofSource = { error };
+        throw error;
+      }
+    }
+    const Body = Readable.from(watched(), { objectMode: false });
+    const partSize = Math.max(SMALLEST_PART_BYTES, Math.ceil(maxObjectBytes / MAX_PARTS));
+    try {
+      await new Upload({ client, params: { ...named(key), Body }, partSize, queueSize: 2 }).done();
+    } catch (error) {
+      if (ofSource) throw ofSource.error;
+      rethrow(error);
+    } finally {
+      Body.destroy();
+    }
+  }
+
+  async function* read(key: string, range?: ByteRange): Bytes {
+    const Range =
+      range && (range.start > 0 || range.end !== undefined)
+        ? `bytes=${range.start}-${range.end ?? ''}`
+        : undefined;
+    try {
+      yield* (await client.send(new GetObjectCommand({ ...named(key), Range }))).Body as Readable;
+    } catch (error) {
+      rethrow(error);
+    }
+  }
+
+  async function sizeOf(key: string): Promise<number | undefined> {
+    return (
+      await client
+        .send(new HeadObjectCommand(named(key)))
+        .catch(rethrow)
+        .catch(unlessMissing)
+    )?.ContentLength;
+  }
+
+  async function remove(key: string): Promise<void> {
+    await client.send(new DeleteObjectCommand(named(key))).catch(rethrow);
+  }
+
+  return {
+    location,
+    write,
+    read,
+    sizeOf,
+    remove,
+    async move(from, to) {
+      if (((await sizeOf(from)) ?? 0) > largestCopyBytes) await write(to, read(from));
+      else
+        await client
+          .send(new CopyObjectCommand({ ...named(to), CopySource: `${Bucket}/${prefix}${from}` }))
+          .catch(rethrow);
+      await remove(from);
+    },
+    async moveIn(path, to) {
+      await write(to, streamFile(path));
+      await rm(path);
+    },
+    async *list(folder) {
+      try {
+        for await (const page of paginateListObjectsV2(
+          { client },
+          { Bucket, Prefix: `${prefix}${folder}/` },
+        )) {
+          for (const { Key = '', LastModified = new Date() } of page.Contents ?? [])
+            yield { key: Key.slice(prefix.length), modifiedAt: LastModified };
+        }
+      } catch (error) {
+        rethrow(error);
+      }
+    },
+  };
+}

@@ -1,0 +1,42 @@
+import { setTimeout as sleep } from 'node:timers/promises';
+import { log } from '../../log';
+import { startEmbeddedPostgres, type EmbeddedPostgres } from './server';
+
+const RETRY_MS = 1000;
+
+/** Starts the data folder's PostgreSQL, and starts it again whenever it ends. Its port may change on the way. */
+export async function superviseEmbeddedPostgres(
+  dataDir: string,
+  onRestart: (url: string) => void,
+): Promise<Omit<EmbeddedPostgres, 'ended'>> {
+  let server = await startEmbeddedPostgres(dataDir);
+  const stopping = new AbortController();
+
+  async function restart(): Promise<void> {
+    log().error('the embedded PostgreSQL ended, and is being started again; postgres/server.log says why');
+    while (!stopping.signal.aborted) {
+      try {
+        server = await startEmbeddedPostgres(dataDir, Number(new URL(server.url).port));
+        onRestart(server.url);
+        return log().info('the embedded PostgreSQL is back');
+      } catch (error) {
+        log().error({ err: error }, 'the embedded PostgreSQL did not start, and will be tried again');
+        await sleep(RETRY_MS);
+      }
+    }
+  }
+
+  let restarting = Promise.resolve();
+  void (async () => {
+    for (await server.ended; !stopping.signal.aborted; await server.ended) await (restarting = restart());
+  })();
+
+  return {
+    url: server.url,
+    stop: async () => {
+      stopping.abort();
+      await restarting;
+      await server.stop();
+    },
+  };
+}

@@ -1,0 +1,88 @@
+import pg from 'pg';
+import { config } from '../config/config';
+import { errorCode, errorMessage } from '../errors';
+import { log } from '../log';
+import { processWide } from '../process-wide';
+import { watchForSilence } from './watchdog';
+
+const CONNECT_TIMEOUT_MS = 10_000;
+const PROBE_TIMEOUT_MS = 3000;
+
+function slot(): { pool?: pg.Pool } {
+  return processWide('database', () => ({}));
+}
+
+export function openPool(url: string): pg.Pool {
+  const opened = new pg.Pool({
+    connectionString: url,
+    max: config().databaseConnections,
+    connectionTimeoutMillis: CONNECT_TIMEOUT_MS,
+    keepAlive: true,
+    keepAliveInitialDelayMillis: 10_000,
+  });
+  // Without listeners, a connection that PostgreSQL closes would end the process. One in use fails its query.
+  opened.on('error', (error) => log().warn({ err: error }, 'lost a database connection'));
+  opened.on('connect', (client) => client.on('error', () => undefined));
+  watchForSilence(opened);
+  return (slot().pool = opened);
+}
+
+export async function closePool(): Promise<void> {
+  const open = slot().pool;
+  slot().pool = undefined;
+  await open?.end();
+}
+
+/** Under plain Next.js nothing runs before the first request, so that is what connects. */
+export function pool(): pg.Pool {
+  const open = slot().pool;
+  if (open) return open;
+  const { databaseUrl } = config();
+  if (!databaseUrl) throw new Error('The database is not connected. Start Gatepass with `gatepass serve`.');
+  return openPool(databaseUrl);
+}
+
+/** Commits if `work` returns. For SQL that has to work with any release's schema, or for longer than a request. */
+export async function withTransaction<Result>(
+  work: (client: pg.PoolClient) => Promise<Result>,
+  mode = '',
+  from: pg.Pool = pool(),
+): Promise<Result> {
+  const client = await from.connect();
+  try {
+    await client.query(
+      `BEGIN ${mode}; SET LOCAL idle_in_transaction_session_timeout = 0; SET LOCAL statement_timeout = 0`,
+    );
+    const result = await work(client);
+    await client.query('COMMIT');
+    return result;
+  } finally {
+    // Closing the connection rolls back whatever was not committed.
+    client.release(true);
+  }
+}
+
+export function isDatabaseReachable(): Promise<boolean> {
+  return new Promise((resolve) => {
+    const timer = setTimeout(() => resolve(false), PROBE_TIMEOUT_MS);
+    pool()
+      .query('SELECT 1')
+      .then(
+        () => resolve(true),
+        () => resolve(false),
+      )
+      .finally(() => clearTimeout(timer));
+  });
+}
+
+/** Whether an error is the database going away, which may be back by the time anybody asks it. */
+export function isDatabaseOutage(error: unknown): boolean {
+  return (
+    /^(08...|57P0.|53300|ECONNREFUSED|ECONNRESET|EPIPE|P100[128]|P1017|P2024|P2037)$/.test(
+      errorCode(error) ?? '',
+    ) ||
+    /connection terminated|terminating connection|connection error|closed the connection|reach database server|database system is|timeout exceeded when trying to connect/i.test(
+      errorMessage(error),
+    )
+  );
+}

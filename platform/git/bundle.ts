@@ -1,0 +1,42 @@
+import { once } from 'node:events';
+import { text } from 'node:stream/consumers';
+import { gitOutput } from './content';
+import { repositoryPath, TOLERATED_FLAWS } from './repository';
+import { spawnGit } from './run';
+
+/**
+ * Every ref as it is at one moment, with its history, in Git's bundle format. Nothing for an empty repository.
+ * `git bundle create` reads each ref twice, and silently leaves out one that a push moves in between.
+ */
+export async function* readBundle(storageKey: string): AsyncGenerator<Buffer> {
+  const chunks: Buffer[] = [];
+  for await (const chunk of gitOutput(storageKey, ['for-each-ref', '--format=%(objectname) %(refname)']))
+    chunks.push(chunk);
+  const refs = Buffer.concat(chunks);
+  if (refs.length === 0) return;
+  yield Buffer.concat([Buffer.from('# v2 git bundle\n'), refs, Buffer.from('\n')]);
+  const tips = refs.toString('latin1').replace(/ .*/g, '');
+  yield* gitOutput(
+    storageKey,
+    ['pack-objects', '--revs', '--stdout', '--quiet', '--delta-base-offset'],
+    tips,
+  );
+}
+
+export async function importBundle(storageKey: string, file: string): Promise<void> {
+  const fetch = ['fetch', '--quiet', '--no-write-fetch-head', '--no-auto-gc', file, '+refs/*:refs/*'];
+  await text(gitOutput(storageKey, fetch));
+}
+
+/** What `git fsck` finds wrong, if anything. */
+export async function faultOfRepository(storageKey: string): Promise<string | undefined> {
+  const git = spawnGit(
+    [`--git-dir=${repositoryPath(storageKey)}`, 'fsck', '--full', '--no-dangling', '--no-progress'],
+    TOLERATED_FLAWS.map((flaw) => `fsck.${flaw}=ignore`),
+    {},
+  );
+  git.stdin.end();
+  const [output, complaints] = await Promise.all([text(git.stdout), text(git.stderr), once(git, 'close')]);
+  if (git.exitCode === 0) return undefined;
+  return `${complaints}${output}`.split('\n').find((line) => !/^(notice|warning)/.test(line));
+}

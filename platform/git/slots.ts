@@ -1,0 +1,86 @@
+import { config } from '../config/config';
+import { Unavailable } from '../errors';
+import { processWide } from '../process-wide';
+import { currentRequest, type ClientLink } from '../request-context';
+
+const LONGEST_WAIT_MS = 60_000;
+const RECHECK_MS = 1000;
+const STALLED_SECONDS = 10;
+
+interface Claim {
+  owner: string | undefined;
+  link: ClientLink | undefined;
+}
+
+/**
+ * Bounds the Git processes that run at a client's pace. Others wait their turn, and while anybody waits,
+ * a client that has stalled loses its process. One credential never gets more than three quarters.
+ */
+export class GitSlots {
+  private readonly held = new Set<Claim>();
+  private readonly waiting = new Map<Claim, () => void>();
+
+  constructor(private readonly capacity: number) {}
+
+  get inUse(): number {
+    return this.held.size;
+  }
+
+  /** Returns the function that gives the slot back. */
+  async take(claim: Claim, signal?: AbortSignal): Promise<() => void> {
+    signal?.throwIfAborted();
+    if (this.rivalsOf(claim).length === 0) this.held.add(claim);
+    else await this.wait(claim, signal);
+    return () => {
+      this.held.delete(claim);
+      for (const [next, admit] of this.waiting) {
+        if (this.held.size >= this.capacity) break;
+        if (this.rivalsOf(next).length === 0) admit();
+      }
+    };
+  }
+
+  /** The holders, one of which has to end before this claim is met. */
+  private rivalsOf({ owner }: Claim): Claim[] {
+    const own = [...this.held].filter((holder) => holder.owner === owner);
+    if (own.length >= Math.ceil(this.capacity * 0.75)) return own;
+    return this.held.size >= this.capacity ? [...this.held] : [];
+  }
+
+  private wait(claim: Claim, signal: AbortSignal | undefined): Promise<void> {
+    return new Promise((resolve, reject) => {
+      const leave = (): void => {
+        this.waiting.delete(claim);
+        clearInterval(rechecking);
+        clearTimeout(deadline);
+        signal?.removeEventListener('abort', giveUp);
+      };
+      const giveUp = (): void => {
+        leave();
+        reject(new Unavailable('Too many Git transfers are running.'));
+      };
+      const rechecking = setInterval(() => {
+        this.rivalsOf(claim)
+          .find(({ link }) => link && link.stalledSeconds >= STALLED_SECONDS)
+          ?.link?.cut();
+      }, RECHECK_MS);
+      const deadline = setTimeout(giveUp, LONGEST_WAIT_MS);
+      signal?.addEventListener('abort', giveUp);
+      this.waiting.set(claim, () => {
+        leave();
+        this.held.add(claim);
+        resolve();
+      });
+    });
+  }
+}
+
+export function gitSlots(): GitSlots {
+  return processWide('git-slots', () => new GitSlots(config().maxGitProcesses));
+}
+
+/** For the request that is being served. */
+export function takeGitSlot(signal?: AbortSignal): Promise<() => void> {
+  const request = currentRequest();
+  return gitSlots().take({ owner: request?.caller, link: request?.link }, signal);
+}

@@ -1,0 +1,31 @@
+import { AsyncLocalStorage } from 'node:async_hooks';
+import { processWide } from './process-wide';
+
+/** The connection that a request came on. */
+export interface ClientLink {
+  /** For how long the server has been waiting for a client that hardly sends or reads. */
+  stalledSeconds: number;
+  cut: () => void;
+}
+
+/** What the log, the metrics and the limits know of the request that is being served. */
+export interface RequestContext {
+  id: string;
+  link: ClientLink;
+  /** Who asked, such as "deploy-token 7". */
+  caller?: string;
+  /** Of the last access decision: "granted", or the reason for refusing. */
+  decision?: string;
+}
+
+function storage(): AsyncLocalStorage<RequestContext> {
+  return processWide('request-context', () => new AsyncLocalStorage());
+}
+
+export function withRequest<Result>(context: RequestContext, work: () => Result): Result {
+  return storage().run(context, work);
+}
+
+export function currentRequest(): RequestContext | undefined {
+  return storage().getStore();
+}
