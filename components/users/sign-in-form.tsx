@@ -16,7 +16,10 @@ export function SignInForm({ destination }: { destination: string }): ReactNode 
 
   async function submit(credentials: { login: string; password: string }): Promise<void> {
     setError(undefined);
-    const result = await signIn('credentials', { ...credentials, redirect: false }).catch(() => undefined);
+    // By default the callback is this page, and next-auth would take an `error` in its address for this attempt's.
+    const result = await signIn('credentials', { ...credentials, redirect: false, callbackUrl: '/' }).catch(
+      () => undefined,
+    );
     // The fragment survived the redirect to this page, and belongs to the destination.
     if (result?.ok && !result.error) location.replace(destination + location.hash);
     else setError(SIGN_IN_ERRORS.find((known) => known === result?.error) ?? 'unavailable');

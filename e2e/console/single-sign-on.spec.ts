@@ -51,6 +51,9 @@ test('an unverified email takes over nothing, and a verified one is linked once'
   for (const email_verified of [false, 'false', undefined])
     expect(await signInAs(page, account({ email, email_verified }))).toContain('has not verified');
   await expectAccessible(page);
+  await visit(page, page.url());
+  await signInThroughForm(page, username, PASSWORD);
+  await page.waitForURL(`${server.url}/`);
 
   const own = account({ email: email.toUpperCase(), email_verified: true });
   expect(await signInAs(page, own)).toBe(username);
