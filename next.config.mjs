@@ -26,7 +26,11 @@ const nextConfig = {
   skipProxyUrlNormalize: true,
   turbopack: { root: import.meta.dirname },
   // Above the limit of 1 MB, so that a body is refused as too large and not cut short.
-  experimental: { proxyClientMaxBodySize: '2mb' },
+  experimental: {
+    proxyClientMaxBodySize: '2mb',
+    // A page is loaded when it is first asked for, which keeps a start quick and an idle server small.
+    preloadEntriesOnStart: false,
+  },
   rewrites: async () => [
     ...nested('settings/repository'),
     ...nested('settings/general'),

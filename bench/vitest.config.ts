@@ -1,10 +1,20 @@
 import { defineConfig } from 'vitest/config';
+import { BaseSequencer } from 'vitest/node';
+
+class ByName extends BaseSequencer {
+  async sort(files) {
+    return files.toSorted((a, b) => a.moduleId.localeCompare(b.moduleId));
+  }
+}
 
 export default defineConfig({
   test: {
     include: ['bench/*.bench.ts'],
-    globalSetup: ['e2e/support/scratch-setup.ts'],
-    testTimeout: 600_000,
+    globalSetup: ['bench/support/setup.ts'],
+    fileParallelism: false,
+    sequence: { sequencer: ByName },
+    testTimeout: 900_000,
+    hookTimeout: 120_000,
     disableConsoleIntercept: true,
   },
 });

@@ -48,7 +48,9 @@ function program(launch: Launch): Command {
     .action(() => verify(launch));
   gatepass
     .command('reset-password')
-    .description('give a user a new password, unblock them and end their sessions')
+    .description(
+      'give a user a new password, unblock them, end their sessions and disconnect their single sign-on',
+    )
     .argument('<user>', 'the username, such as root')
     .option('--password-stdin', 'read the password from standard input instead of making one up')
     .action((username: string, options: { passwordStdin?: true }) =>

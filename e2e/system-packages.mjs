@@ -63,8 +63,18 @@ const NEEDED = {
   'python3-gitlab': () => findPython('gitlab'),
 };
 
+const FOR_BENCHMARKS = { wrk: () => findProgram('wrk'), fcgiwrap: () => findProgram('fcgiwrap') };
+export const BENCH_PACKAGES = [
+  'git',
+  'curl',
+  'docker-registry',
+  'nginx-light',
+  'chromium',
+  ...Object.keys(FOR_BENCHMARKS),
+];
+
 export function ensureSystemPackages(names = Object.keys(NEEDED)) {
-  const missing = names.filter((name) => !NEEDED[name]());
+  const missing = names.filter((name) => !(NEEDED[name] ?? FOR_BENCHMARKS[name])());
   if (missing.length === 0) return;
   const install = ['install', '-y', '--no-install-recommends', ...missing];
   if (process.getuid?.() !== 0 || !existsSync('/etc/debian_version')) {

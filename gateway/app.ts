@@ -1,7 +1,7 @@
 import { Hono } from 'hono';
 import { createApi } from './api/app';
 import type { GatewayEnv } from './context';
-import { createGit } from './git/app';
+import { serveRepository } from './git/app';
 import { createOperations } from './operations';
 import { createPackages } from './packages/app';
 import { liveness, readiness } from './probes';
@@ -11,18 +11,19 @@ export { isForGateway } from './paths';
 
 export function createGateway(): Hono<GatewayEnv> {
   const app = new Hono<GatewayEnv>({ strict: false });
-  app.use(async (context, next) => {
-    // By now the URL is resolved, and such a request would be served as one for somewhere else.
-    if (!/^[^?]*[/\\](\.|%2e){2}([/\\?]|$)/i.test(context.env.incoming.url ?? '')) return next();
-    return context.json({ error: 'A path cannot have ".." in it.' }, 400);
-  });
   app.get('/-/liveness', liveness);
   app.get('/-/readiness', readiness);
   app.route('/', createOperations());
   app.route('/api/v4', createPackages());
   app.route('/api/v4', createApi());
   app.route('/', createRegistry());
-  app.route('/', createGit());
-  app.notFound((context) => context.json({ error: '404 Not Found' }, 404));
+  // A repository can have any path. As a catch-all route it would make Hono chain two handlers for every request.
+  app.notFound(serveRepository);
   return app;
+}
+
+/** By the time that a route sees such a path it is resolved, and would be served as one for somewhere else. */
+export function refuseClimbing({ url = '' }: { url?: string }): Response | undefined {
+  if (!/^[^?]*[/\\](\.|%2e){2}([/\\?]|$)/i.test(url)) return undefined;
+  return Response.json({ error: 'A path cannot have ".." in it.' }, { status: 400 });
 }

@@ -166,6 +166,10 @@ function unavailable(cause: string): Refusal {
 /** An unexpected error is logged and answered in general terms. An outage is never mistaken for a refusal. */
 export async function refusalFor(error: unknown): Promise<Refusal> {
   const failure = failureOf(error);
+  // The only refusals that are made without the database.
+  const isUnasked =
+    failure?.type === 'denied' && ['no-credential', 'bad-credential'].includes(failure.denial.reason);
+  if (isUnasked && !(await isDatabaseReachable())) return unavailable('The database is unavailable.');
   if (failure) return describeFailure(failure);
   if (error instanceof BadRequest) return { status: error.status, message: error.message };
   if (errorCode(error) === 'ECONNRESET' && errorMessage(error) === 'aborted') {

@@ -1,14 +1,14 @@
-import { pipeline } from 'node:stream/promises';
 import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response';
 import parseRange from 'range-parser';
 import type { ReadableBlob } from '@/core/blobs/keep';
 import { errorCode } from '@/platform/errors';
 import { log } from '@/platform/log';
+import { sendAll } from '@/platform/send';
 import type { GatewayContext } from './context';
 import { BadRequest } from './refusal';
 
 export function isFresh(context: GatewayContext, etag: string): boolean {
-  return (context.req.header('if-none-match') ?? '')
+  return (context.env.incoming.headers['if-none-match'] ?? '')
     .split(/\s*,\s*/)
     .some((known) => known.replace(/^W\//, '') === etag);
 }
@@ -39,6 +39,16 @@ export function attachment(path: string): string {
   return `attachment; filename="${plain}"${plain === name ? '' : `; filename*=UTF-8''${exact}`}`;
 }
 
+/** Straight to the socket: a standard Response costs more than all the rest of a small request. */
+export function sendBytes(
+  { env: { outgoing } }: GatewayContext,
+  headers: Record<string, string>,
+  content: Uint8Array,
+): Response {
+  outgoing.writeHead(200, { ...headers, 'Content-Length': content.length }).end(content);
+  return RESPONSE_ALREADY_SENT;
+}
+
 export async function sendStream(
   { env: { outgoing } }: GatewayContext,
   status: number,
@@ -50,8 +60,9 @@ export async function sendStream(
   const first = await chunks.next();
   try {
     outgoing.writeHead(status, headers);
-    if (!first.done) outgoing.write(first.value);
-    await pipeline({ [Symbol.asyncIterator]: () => chunks }, outgoing);
+    await sendAll(first.done ? [] : [first.value], outgoing);
+    await sendAll({ [Symbol.asyncIterator]: () => chunks }, outgoing);
+    outgoing.end();
   } catch (error) {
     if (errorCode(error) !== 'ERR_STREAM_PREMATURE_CLOSE') log().warn({ err: error }, 'download cut short');
     outgoing.destroy();
@@ -90,5 +101,8 @@ export async function sendBlob(
     'Content-Length': String(range ? range.end - range.start + 1 : blob.size),
     ...(range && { 'Content-Range': `bytes ${range.start}-${range.end}/${blob.size}` }),
   };
-  return sendStream(context, range ? 206 : 200, sent, blob.read(range));
+  const content = await (blob.open ?? blob.read)(range);
+  if (!Buffer.isBuffer(content)) return sendStream(context, range ? 206 : 200, sent, content);
+  if (content.length !== blob.size) throw new Error(`The blob ${blob.digest} has the wrong size`);
+  return sendBytes(context, sent, content);
 }

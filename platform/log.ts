@@ -1,8 +1,9 @@
-import { pino, type Logger } from 'pino';
+import { destination, pino, type Logger } from 'pino';
 import { config } from './config/config';
 import { processWide } from './process-wide';
 import { currentRequest } from './request-context';
 
+const MAX_UNWRITTEN_BYTES = 16 * 1024 * 1024;
 const SECRET_SHAPE = /\b(gldt|glpat|glrt)-[A-Za-z0-9_-]+/g;
 
 /** Nothing logs a secret on purpose. This catches one that a client put in a path. */
@@ -16,16 +17,46 @@ function describeError(error: unknown): string {
   return `${error.stack ?? error.message}${typeof error.cause === 'string' ? `\ncause: ${error.cause}` : ''}`;
 }
 
+let stamped = { at: 0, text: '' };
+
+/** Spelling a time out costs as much as the rest of a line, and a busy millisecond has many lines. */
+function timestamp(): string {
+  const at = Date.now();
+  if (at !== stamped.at) stamped = { at, text: `,"time":"${new Date(at).toISOString()}"` };
+  return stamped.text;
+}
+
+/** One write for all the lines of a turn of the event loop. */
+function gathered(): { write: (line: string) => void } {
+  const output = destination({ sync: true, maxLength: MAX_UNWRITTEN_BYTES });
+  let lines = '';
+  function flush(): void {
+    if (lines) output.write(redactSecrets(lines));
+    lines = '';
+  }
+  // A log on a full disk must not stop the server.
+  output.on('error', () => undefined);
+  process.on('exit', flush);
+  return {
+    write(line) {
+      if (!lines) setImmediate(flush);
+      lines += line;
+    },
+  };
+}
+
 export function log(): Logger {
   return processWide('log', () =>
-    pino({
-      level: config().logLevel,
-      base: null,
-      timestamp: pino.stdTimeFunctions.isoTime,
-      formatters: { level: (level) => ({ level }) },
-      mixin: () => ({ requestId: currentRequest()?.id }),
-      serializers: { err: describeError },
-      hooks: { streamWrite: redactSecrets },
-    }),
+    pino(
+      {
+        level: config().logLevel,
+        base: null,
+        timestamp: timestamp,
+        formatters: { level: (level) => ({ level }) },
+        mixin: () => ({ requestId: currentRequest()?.id }),
+        serializers: { err: describeError },
+      },
+      gathered(),
+    ),
   );
 }

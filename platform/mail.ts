@@ -1,4 +1,3 @@
-import { createTransport } from 'nodemailer';
 import { config } from './config/config';
 
 const PATIENCE_MS = 15_000;
@@ -17,7 +16,9 @@ export async function sendMail(id: string, { to, subject, text }: Mail): Promise
   for (const name of ['connectionTimeout', 'greetingTimeout', 'socketTimeout'])
     server.searchParams.set(name, String(PATIENCE_MS));
   const { hostname } = new URL(url);
-  await createTransport(server.href).sendMail({
+  // Loaded on first use, as most instances send no mail.
+  const { default: nodemailer } = await import('nodemailer');
+  await nodemailer.createTransport(server.href).sendMail({
     from: mailFrom ?? { name: 'Gatepass', address: `gatepass@${hostname}` },
     to: { name: '', address: to },
     messageId: `<${id}@${hostname}>`,

@@ -8,6 +8,7 @@ export interface Metrics {
   requests: Counter<'service' | 'method' | 'status'>;
   latency: Histogram<'service'>;
   decisions: Counter<'service' | 'reason'>;
+  packCache: Counter<'result'>;
   connections: Gauge;
   gitTransfers: Gauge;
   databaseUp: Gauge;
@@ -36,6 +37,10 @@ function createMetrics(): Metrics {
     decisions: new Counter({
       ...named('access_decisions_total', "Each request's last access decision."),
       labelNames: ['service', 'reason'],
+    }),
+    packCache: new Counter({
+      ...named('git_pack_cache_total', 'Requests for a Git pack.'),
+      labelNames: ['result'],
     }),
     connections: new Gauge(named('connections', 'Open client connections.')),
     gitTransfers: new Gauge(named('git_transfers', 'Git processes that are serving clients.')),

@@ -1,6 +1,7 @@
 'use server';
 
 import { headers } from 'next/headers';
+import { beginConnecting, disconnectProvider } from '@/core/sessions/identities';
 import { setUserBlocked } from '@/core/users/block';
 import { createUser } from '@/core/users/create';
 import { changePassword } from '@/core/users/password';
@@ -21,4 +22,13 @@ export async function setUserBlockedAction(userId: number, blocked: boolean): Pr
 export async function changePasswordAction(input: PasswordChangeInput): Promise<ActionResult<void>> {
   const address = clientAddressIn(Object.fromEntries(await headers()));
   return runAction((caller) => changePassword(caller, input, address));
+}
+
+export async function beginConnectingAction(input: { currentPassword: string }): Promise<ActionResult<void>> {
+  const address = clientAddressIn(Object.fromEntries(await headers()));
+  return runAction((caller) => beginConnecting(caller, input, address));
+}
+
+export async function disconnectProviderAction(): Promise<ActionResult<void>> {
+  return runAction(disconnectProvider);
 }

@@ -8,7 +8,8 @@ import { identifySession } from '@/core/access/identify';
 import { failureOf } from '@/core/errors';
 import { SESSION_SECONDS, signIn, signOut } from '@/core/sessions/sessions';
 import { CONNECT_RETURN_PATH, type SignInError } from '@/core/sessions/sign-in-error';
-import { connectProvider, signInWithProvider } from '@/core/sessions/single-sign-on';
+import { connectProvider } from '@/core/sessions/identities';
+import { signInWithProvider } from '@/core/sessions/single-sign-on';
 import { clientAddressIn } from '@/platform/client-address';
 import { config } from '@/platform/config/config';
 import { ownUrl } from '@/platform/config/mode';
@@ -49,9 +50,7 @@ async function returnFromProvider(user: { id: string }, claims: unknown): Promis
   const caller = await currentCaller();
   const destination = (await cookies()).get(cookieName('callback'))?.value ?? '';
   if (caller.kind === 'session' && destination.endsWith(CONNECT_RETURN_PATH)) {
-    return (await connectProvider(caller, claims))
-      ? CONNECT_RETURN_PATH
-      : CONNECT_RETURN_PATH.replace('connected', 'taken');
+    return `${CONNECT_RETURN_PATH}=${await connectProvider(caller, claims)}`;
   }
   const outcome = await signInWithProvider(claims);
   if ('error' in outcome) return `/users/sign_in?error=${outcome.error}`;

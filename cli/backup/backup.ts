@@ -1,5 +1,6 @@
 import { existsSync } from 'node:fs';
 import { access, constants } from 'node:fs/promises';
+import { constants as os } from 'node:os';
 import { dirname, resolve } from 'node:path';
 import prettyBytes from 'pretty-bytes';
 import { writeBackup } from '@/core/backup/backup';
@@ -24,6 +25,8 @@ export async function backup(
     );
   });
   await requireGit();
+  for (const signal of ['SIGINT', 'SIGTERM', 'SIGHUP'] as const)
+    process.once(signal, () => process.exit(128 + os.signals[signal]));
   const progress = terminalProgress();
   await withInstance(launch, () => writeBackup(file, { withKey: !withoutKey }, progress)).finally(
     progress.end,

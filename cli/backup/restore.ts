@@ -1,7 +1,7 @@
 import { access, constants, stat } from 'node:fs/promises';
 import { resolve } from 'node:path';
 import { inspectBackup } from '@/core/backup/inspect';
-import { restoreBackup } from '@/core/backup/restore';
+import { restoreBackup, wasRestored } from '@/core/backup/restore';
 import {
   keyToInstall,
   markRestore,
@@ -12,9 +12,9 @@ import {
 import { config } from '@/platform/config/config';
 import { keyFile } from '@/platform/crypto/instance-key';
 import { writeSecretFile } from '@/platform/crypto/secret-file';
-import { requireKnown, storedFingerprint } from '@/platform/database/ledger';
+import { requireKnown } from '@/platform/database/ledger';
 import { migrationsIn } from '@/platform/database/migrate';
-import { pool, withTransaction } from '@/platform/database/pool';
+import { withTransaction } from '@/platform/database/pool';
 import { holdDataFolder } from '@/platform/data-folder';
 import { errorCode, OperatorError } from '@/platform/errors';
 import { requireGit } from '@/platform/git/run';
@@ -54,7 +54,7 @@ export async function restore(launch: Launch, name: string): Promise<void> {
     requireKnown(backup.header.migrations, await migrationsIn(migrationsFolder(launch)), file);
     if (unfinished && unfinished !== backup.checksum)
       throw new OperatorError(
-        `${dataDir} holds an unfinished restore of another backup. Run that one again, or start with empty storage.`,
+        `${config().repositoriesDir} holds an unfinished restore of another backup. Run that one again, or start with empty storage.`,
       );
     const key = keyToInstall(backup);
 
@@ -62,9 +62,7 @@ export async function restore(launch: Launch, name: string): Promise<void> {
     await markRestore(backup.checksum);
     if (key) writeSecretFile(keyFile(), key);
     database ??= await startDatabase(undefined);
-    const wasCommitted =
-      unfinished !== undefined && (await storedFingerprint(pool())) === backup.header.keyFingerprint;
-    if (!wasCommitted) await restoreBackup(backup, migrationsFolder(launch), progress);
+    if (!(await wasRestored(backup))) await restoreBackup(backup, migrationsFolder(launch), progress);
     await markRestore(undefined);
     progress.end();
     console.log(

@@ -90,7 +90,22 @@ export function serverBundleOptions(outfile) {
     // So that what is imported on demand is not loaded at every start.
     splitting: true,
     bundle: true,
-    packages: 'external',
+    // One file loads far quicker than thousands. These are native, or Next.js loads them too.
+    external: [
+      'next',
+      'pg',
+      'pino',
+      '@prisma/client',
+      '@node-rs/argon2',
+      'fs-native-extensions',
+      '@aws-sdk/*',
+    ],
+    // Next.js later wraps the global Date to watch its renders, which would slow every request of the gateway.
+    banner: {
+      js: "const require = process.getBuiltinModule('module').createRequire(import.meta.url), { Date } = globalThis;",
+    },
+    minifyWhitespace: true,
+    lineLimit: 200,
     platform: 'node',
     format: 'esm',
     target: 'node20',

@@ -15,6 +15,12 @@ interface Exchange {
   since: number;
 }
 
+/** `writableLength` falls only when a whole write is done, which for a slow reader of a large one can take minutes. */
+function movedOver(socket: Socket): number {
+  const { _handle: handle } = socket as { _handle?: { bytesWritten: number; writeQueueSize: number } | null };
+  return socket.bytesRead + (handle ? handle.bytesWritten - handle.writeQueueSize : 0);
+}
+
 class Connection implements ClientLink {
   stalledSeconds = 0;
   exchange: Exchange | undefined;
@@ -23,6 +29,7 @@ class Connection implements ClientLink {
   constructor(private readonly socket: Socket) {}
 
   cut(): void {
+    this.stalledSeconds = 0;
     this.socket.destroy();
   }
 
@@ -47,8 +54,7 @@ class Connection implements ClientLink {
       now - this.exchange.since > UNGRANTED_BODY_MS
     )
       return this.cut();
-    const { bytesRead, bytesWritten, writableLength } = this.socket;
-    const moved = bytesRead + bytesWritten - writableLength;
+    const moved = movedOver(this.socket);
     const isStalled = this.isAwaited && moved - this.moved < LEAST_BYTES_PER_SWEEP;
     this.stalledSeconds = isStalled ? this.stalledSeconds + SWEEP_MS / 1000 : 0;
     this.moved = moved;

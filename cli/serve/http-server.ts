@@ -1,7 +1,7 @@
 import { createServer, type IncomingMessage, type ServerResponse } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
 import { getRequestListener } from '@hono/node-server';
-import { createGateway } from '@/gateway/app';
+import { createGateway, refuseClimbing } from '@/gateway/app';
 import { surfaceOf } from '@/gateway/paths';
 import { SAFETY_HEADERS } from '@/gateway/safety-headers';
 import { stampClientAddress } from '@/platform/client-address';
@@ -26,8 +26,9 @@ export interface HttpServer {
 }
 
 function gatewayHandler(): RequestHandler {
+  const gateway = createGateway();
   // Next.js shares this process, and needs the standard Request and Response left as they are.
-  const listener = getRequestListener(createGateway().fetch, {
+  const listener = getRequestListener((request, env) => refuseClimbing(env.incoming) ?? gateway.fetch(request, env), {
     overrideGlobalObjects: false,
     autoCleanupIncoming: false,
     hostname: 'localhost',

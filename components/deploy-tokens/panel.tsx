@@ -3,8 +3,10 @@
 import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
 import { listDeployTokensAction, revokeDeployTokenAction } from '@/app/actions/deploy-tokens';
+import type { Page } from '@/core/input/paging';
 import { refTo } from '@/core/namespaces/ref';
 import { tokenPath } from '@/core/namespaces/urls';
+import type { DeployTokenView } from '@/core/tokens/view';
 import { callAction } from '../forms/call-action';
 import { TokenCard } from '../tokens/token-card';
 import { useTokenList } from '../tokens/use-token-list';
@@ -20,19 +22,25 @@ interface DeployTokensPanelProps extends GuideSetting {
   /** External authorization refuses every deploy token. */
   barred: boolean;
   maxDays: number | null;
+  firstPage: Page<DeployTokenView>;
 }
 
 export function DeployTokensPanel({
   canManage,
   barred,
   maxDays,
+  firstPage,
   ...setting
 }: DeployTokensPanelProps): ReactNode {
   const { holder } = setting;
   const hrefOf = ({ id }: { id: number }): string => tokenPath(holder, id);
   const t = useTranslations('deployTokens');
   const ref = refTo(holder);
-  const list = useTokenList(['deploy-tokens', holder.id], (page) => listDeployTokensAction(ref, page));
+  const list = useTokenList(
+    ['deploy-tokens', holder.id],
+    (page) => listDeployTokensAction(ref, page),
+    firstPage,
+  );
   return (
     <SettingsSection
       anchor="js-deploy-tokens"
@@ -57,7 +65,7 @@ export function DeployTokensPanel({
         }
       />
       {/* Server actions take turns, and the active tokens come first. */}
-      {list.query.data && (
+      {list.query.isFetchedAfterMount && (
         <>
           <OtherTokens holder={ref} which="inherited" />
           <OtherTokens holder={ref} which="inactive" hrefOf={hrefOf} />

@@ -14,12 +14,18 @@ export interface TokenList {
 export function useTokenList(
   key: (string | number)[],
   action: (page: number) => Promise<ActionResult<Page<ListedToken>>>,
+  /** What the server rendered the page with. */
+  firstPage?: Page<ListedToken>,
 ): TokenList {
   const client = useQueryClient();
   const [page, setPage] = useState(1);
+  const [hasPaged, setHasPaged] = useState(false);
+  if (page > 1 && !hasPaged) setHasPaged(true);
   const query = useQuery({
     queryKey: [...key, page],
     queryFn: () => callAction(action(page)),
+    // It is asked for again at once, since Back may have brought the page out of the browser's cache.
+    initialData: page === 1 && !hasPaged ? firstPage : undefined,
     placeholderData: keepPreviousData,
     // A page that is left must not come back from the cache with a token that was revoked since.
     gcTime: 0,

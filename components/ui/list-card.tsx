@@ -45,7 +45,11 @@ export function ListCard({
   if (page.total === 0 && !search && empty) return <Card>{empty}</Card>;
   return (
     <Card>
-      <CardHeader level={level} title={title} count={t('count', { count: page.total })}>
+      <CardHeader
+        level={level}
+        title={title}
+        count={t(page.isOpenEnded ? 'countOver' : 'count', { count: page.total })}
+      >
         {search !== undefined && (
           <form
             role="search"

@@ -11,7 +11,10 @@ export interface PaginationProps {
   onChange: (page: number) => void;
 }
 
-export function Pagination({ page: { page, perPage, total }, onChange }: PaginationProps): ReactNode {
+export function Pagination({
+  page: { page, perPage, total, isOpenEnded },
+  onChange,
+}: PaginationProps): ReactNode {
   const t = useTranslations('common');
   const last = pageCount({ total, perPage });
   if (last === 1 && page === 1) return null;
@@ -21,7 +24,7 @@ export function Pagination({ page: { page, perPage, total }, onChange }: Paginat
       className="flex items-center justify-between gap-3 border-t px-4 py-3 sm:px-5"
     >
       <p aria-live="polite" className="text-[13px] text-muted">
-        {t('pageOf', { page, last })}
+        {isOpenEnded ? t('page', { page }) : t('pageOf', { page, last })}
       </p>
       <div className="flex gap-2">
         <Button size="sm" disabled={page <= 1} onClick={() => onChange(Math.min(page - 1, last))}>

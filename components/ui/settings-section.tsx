@@ -1,5 +1,6 @@
 'use client';
 
+import { clsx } from 'clsx';
 import { ChevronRight } from 'lucide-react';
 import { useParams } from 'next/navigation';
 import { Collapsible } from 'radix-ui';
@@ -22,12 +23,15 @@ export function SettingsSection({
   children,
 }: SettingsSectionProps): ReactNode {
   const [open, setOpen] = useState(startsOpen);
+  // The server does not see the fragment, so until the script has looked at it, the style sheet does.
+  const [hasLooked, setHasLooked] = useState(false);
   // A link to a fragment of this page fires no hashchange, but Next.js renews the params.
   const params = useParams();
 
   useEffect(() => {
     const openIfNamed = (): void => {
       if (location.hash === `#${anchor}`) setOpen(true);
+      setHasLooked(true);
     };
     openIfNamed();
     window.addEventListener('hashchange', openIfNamed);
@@ -39,7 +43,7 @@ export function SettingsSection({
       <section
         id={anchor}
         aria-labelledby={`${anchor}-title`}
-        className="scroll-mt-48 border-t pt-6 outline-none"
+        className="group/section scroll-mt-48 border-t pt-6 outline-none"
       >
         <h2 id={`${anchor}-title`} className="text-base font-semibold">
           <Collapsible.Trigger className="group flex w-full items-center gap-2.5 rounded-md text-left">
@@ -51,7 +55,13 @@ export function SettingsSection({
         </h2>
         <p className="mt-1 pl-8.5 text-muted">{description}</p>
         {/* Kept mounted, so that collapsing loses nothing that was typed. */}
-        <Collapsible.Content forceMount className="mt-5 space-y-4 data-[state=closed]:hidden">
+        <Collapsible.Content
+          forceMount
+          className={clsx(
+            'mt-5 space-y-4 data-[state=closed]:hidden',
+            !hasLooked && 'group-target/section:block!',
+          )}
+        >
           {children}
         </Collapsible.Content>
       </section>

@@ -8,11 +8,9 @@ import { Button } from '../ui/button';
 /** Leaves for the OpenID Connect provider, which sends the browser back to `destination`. */
 export function ProviderButton({
   destination,
-  className,
   children,
 }: {
   destination: string;
-  className?: string;
   children: ReactNode;
 }): ReactNode {
   const [busy, setBusy] = useState(false);
@@ -21,7 +19,7 @@ export function ProviderButton({
     void signIn('oidc', { callbackUrl: destination + location.hash }).finally(() => setBusy(false));
   }
   return (
-    <Button busy={busy} onClick={leave} className={className}>
+    <Button busy={busy} onClick={leave} className="w-full">
       <KeyRound className="size-4 shrink-0" />
       <span className="truncate">{children}</span>
     </Button>

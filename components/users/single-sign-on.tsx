@@ -1,20 +1,38 @@
+'use client';
+
+import { signIn } from 'next-auth/react';
 import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
+import { beginConnectingAction, disconnectProviderAction } from '@/app/actions/users';
 import { CONNECT_RETURN_PATH } from '@/core/sessions/sign-in-error';
+import { currentPasswordSchema } from '@/core/users/schema';
+import { callAction } from '../forms/call-action';
+import { ConfirmButton } from '../forms/confirm-button';
+import { TextField } from '../forms/field';
+import { FormDialog } from '../forms/form-dialog';
 import { Badge } from '../ui/badge';
+import { Button } from '../ui/button';
 import { Card, CardBody, CardHeader } from '../ui/card';
 import { Notice } from '../ui/notice';
-import { ProviderButton } from './provider-button';
 
 interface SingleSignOnProps {
   provider: string;
   isConnected: boolean;
-  /** The account that the user just chose at the provider is somebody else's here. */
-  wasTaken: boolean;
+  /** How the last attempt to connect ended. */
+  outcome: string;
 }
 
-export function SingleSignOn({ provider, isConnected, wasTaken }: SingleSignOnProps): ReactNode {
+export function SingleSignOn({ provider, isConnected, outcome }: SingleSignOnProps): ReactNode {
   const t = useTranslations('singleSignOn');
+  const currentPassword = useTranslations('password')('current');
+
+  async function connect(values: { currentPassword: string }): Promise<undefined> {
+    await callAction(beginConnectingAction(values));
+    await signIn('oidc', { callbackUrl: CONNECT_RETURN_PATH });
+    // The browser is leaving, and refreshing this page would hold it back.
+    return new Promise(() => undefined);
+  }
+
   return (
     <Card>
       <CardHeader title={t('title')}>
@@ -22,14 +40,37 @@ export function SingleSignOn({ provider, isConnected, wasTaken }: SingleSignOnPr
       </CardHeader>
       <CardBody className="space-y-4">
         <p className="text-muted">{t(isConnected ? 'connectedHelp' : 'connectHelp', { provider })}</p>
-        {wasTaken && (
+        {(outcome === 'taken' || outcome === 'late') && (
           <Notice tone="danger" alert>
-            {t('taken')}
+            {t(outcome)}
           </Notice>
         )}
-        <ProviderButton destination={CONNECT_RETURN_PATH}>
-          {t(isConnected ? 'reconnect' : 'connect')}
-        </ProviderButton>
+        {isConnected ? (
+          <ConfirmButton
+            size="md"
+            label={t('disconnect')}
+            title={t('disconnectTitle')}
+            description={t('disconnectHelp', { provider })}
+            onConfirm={() => callAction(disconnectProviderAction()).then(() => t('disconnected'))}
+          />
+        ) : (
+          <FormDialog
+            trigger={(open) => <Button onClick={open}>{t('connect')}</Button>}
+            title={t('connect')}
+            description={t('confirmHelp', { provider })}
+            submit={t('continue')}
+            schema={currentPasswordSchema}
+            onSubmit={connect}
+          >
+            <TextField
+              name="currentPassword"
+              id="connect_password"
+              label={currentPassword}
+              type="password"
+              autoComplete="current-password"
+            />
+          </FormDialog>
+        )}
       </CardBody>
     </Card>
   );

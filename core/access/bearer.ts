@@ -1,4 +1,5 @@
 import { jwtVerify, SignJWT } from 'jose';
+import { LRUCache } from 'lru-cache';
 import { z } from 'zod';
 import { deriveKey } from '@/platform/crypto/instance-key';
 import { authorizeAnyCaller } from './authorize';
@@ -9,6 +10,7 @@ export const BEARER_SECONDS = 15 * 60;
 
 const claimsSchema = z.object({
   kind: z.enum(['deploy-token', 'job-password', 'personal-token']),
+  exp: z.number(),
   id: z.int(),
   generation: z.int().default(0),
   scopes: z.array(z.string()),
@@ -38,11 +40,23 @@ export function issueBearer({ caller, scopes }: Bearer): Promise<string> {
     .sign(deriveKey('bearers'));
 }
 
+/** Only the signature's check is kept, which cannot change. Whether the token still counts is asked every time. */
+const verified = new LRUCache<string, z.output<typeof claimsSchema>>({
+  maxSize: 4_000_000,
+  sizeCalculation: (_, jwt) => jwt.length,
+});
+
+async function claimsOf(jwt: string): Promise<z.output<typeof claimsSchema> | undefined> {
+  const known = verified.get(jwt);
+  if (known) return Date.now() < known.exp * 1000 ? known : undefined;
+  const result = await jwtVerify(jwt, deriveKey('bearers'), { algorithms: ['HS256'] }).catch(() => undefined);
+  const claims = claimsSchema.safeParse(result?.payload).data;
+  if (claims) verified.set(jwt, claims);
+  return claims;
+}
+
 export async function identifyBearer(jwt: string, origin: Origin): Promise<Bearer> {
-  const verified = await jwtVerify(jwt, deriveKey('bearers'), { algorithms: ['HS256'] }).catch(
-    () => undefined,
-  );
-  const claims = claimsSchema.safeParse(verified?.payload).data;
+  const claims = await claimsOf(jwt);
   if (!claims) return { caller: { kind: 'unrecognised' }, scopes: [] };
   return { caller: await identifyTokenById(claims, origin), scopes: claims.scopes };
 }

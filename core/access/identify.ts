@@ -3,10 +3,19 @@ import { db } from '@/platform/database/client';
 import { countAttempt } from '@/platform/rate-limit';
 import { recordWrongUsername } from '../activity/record';
 import { CoreError } from '../errors';
-import { areDeployTokensBarred } from '../settings/load';
+import { barsDeployTokens } from '../settings/load';
 import { hashSecret, hasForm, DEPLOY_PREFIX, RUNNER_PREFIX } from '../tokens/secret';
 import { usernameMatches, usernameOf } from '../tokens/username';
 import { ANONYMOUS, type Caller, type DeployCaller, type Origin } from './caller';
+import {
+  deployTokenById,
+  deployTokenByJob,
+  deployTokenBySecret,
+  personalTokenById,
+  personalTokenBySecret,
+  type DeployRow,
+  type PersonalRow,
+} from './lookups';
 
 export interface TokenCredential {
   secret: string;
@@ -22,90 +31,52 @@ const USER_IDENTITY = {
   isAdmin: true,
   blockedAt: true,
 } as const;
-const TOKEN_IDENTITY = { id: true, scopes: true, expiresAt: true, revokedAt: true } as const;
 const HOLDER = { select: { id: true, kind: true, ancestorIds: true } } as const;
 
-type TokenKey = { secretHash: string } | { id: number };
-
-/** `generation` says which of its secrets is meant, where that is not the current one. */
-async function findDeployCaller(
-  where: TokenKey,
-  origin: Origin,
-  generation?: number,
-): Promise<(DeployCaller & { username: string }) | undefined> {
-  const token = await db().deployToken.findUnique({
-    where,
-    select: {
-      ...TOKEN_IDENTITY,
-      username: true,
-      disabledAt: true,
-      allowedIps: true,
-      generation: true,
-      holder: HOLDER,
-    },
-  });
-  if (!token) return undefined;
-  const secret =
-    generation === undefined || generation === token.generation
-      ? { generation: token.generation, endsAt: null }
-      : await db().retiredSecret.findUniqueOrThrow({
-          where: { tokenId_generation: { tokenId: token.id, generation } },
-          select: { generation: true, endsAt: true },
-        });
-  const barred = await areDeployTokensBarred();
+/** Rows are shared between requests, while a caller lives for one. A job's password is its deploy token, with an end of its own. */
+function deployCaller(row: DeployRow, origin: Origin): DeployCaller {
+  const { holder, generation, endsAt, jobId, external } = row;
   return {
     kind: 'deploy-token',
-    token,
-    holder: token.holder,
-    username: usernameOf(token),
+    token: row,
+    holder,
     origin,
-    secret,
-    barred,
+    secret: { generation, endsAt },
+    barred: external !== null && barsDeployTokens(external),
+    job: jobId === null ? undefined : { id: jobId, expiresAt: row.jobExpiresAt, endedAt: row.jobEndedAt },
   };
 }
 
-async function findRetiredCaller(
-  where: { secretHash: string },
-  origin: Origin,
-): ReturnType<typeof findDeployCaller> {
-  const retired = await db().retiredSecret.findUnique({ where });
-  return retired ? findDeployCaller({ id: retired.tokenId }, origin, retired.generation) : undefined;
+function personalCaller({ id, scopes, expiresAt, revokedAt, userId, ...user }: PersonalRow): Caller {
+  return {
+    kind: 'personal-token',
+    token: { id, scopes, expiresAt, revokedAt },
+    user: { ...user, id: userId },
+  };
 }
 
-/** A job's password is its deploy token, with an end of its own. */
-async function findJobCaller(where: TokenKey, origin: Origin): ReturnType<typeof findDeployCaller> {
-  const job = await db().jobPassword.findUnique({ where });
-  const caller = job && (await findDeployCaller({ id: job.deployTokenId }, origin));
-  return caller
-    ? { ...caller, job: { id: job.id, expiresAt: job.expiresAt, endedAt: job.endedAt } }
-    : undefined;
-}
-
-async function findPersonalCaller(where: TokenKey): Promise<Caller | undefined> {
-  const token = await db().personalToken.findUnique({
-    where,
-    select: { ...TOKEN_IDENTITY, user: { select: USER_IDENTITY } },
-  });
-  return token ? { kind: 'personal-token', token, user: token.user } : undefined;
-}
-
-async function findRunnerCaller(where: TokenKey): Promise<Caller | undefined> {
+async function findRunnerCaller(where: { secretHash: string }): Promise<Caller | undefined> {
   const runner = await db().runner.findUnique({ where, select: { id: true, holder: HOLDER } });
   return runner ? { kind: 'runner', runnerId: runner.id, holder: runner.holder } : undefined;
 }
 
-const FINDERS = {
-  'deploy-token': findDeployCaller,
-  'job-password': findJobCaller,
-  'personal-token': findPersonalCaller,
-};
-
 /** For a stand-in that has proved which token it was issued for. */
 export async function identifyTokenById(
-  { kind, id, generation }: { kind: keyof typeof FINDERS; id: number; generation: number },
+  {
+    kind,
+    id,
+    generation,
+  }: { kind: 'deploy-token' | 'job-password' | 'personal-token'; id: number; generation: number },
   origin: Origin,
 ): Promise<Caller> {
-  return (await FINDERS[kind]({ id }, origin, generation)) ?? { kind: 'unrecognised' };
+  if (kind === 'personal-token') {
+    const row = await personalTokenById({ id });
+    return row ? personalCaller(row) : { kind: 'unrecognised' };
+  }
+  const row = await (kind === 'job-password'
+    ? deployTokenByJob({ id })
+    : deployTokenById({ id, generation }));
+  return row ? deployCaller(row, origin) : { kind: 'unrecognised' };
 }
 
 async function findBySecret(
@@ -115,12 +86,12 @@ async function findBySecret(
 ): Promise<Caller | undefined> {
   const where = { secretHash: hashSecret(secret) };
   if (hasForm(secret, RUNNER_PREFIX)) return findRunnerCaller(where);
-  if (!hasForm(secret, DEPLOY_PREFIX)) return findPersonalCaller(where);
-  const caller =
-    (await findDeployCaller(where, origin)) ??
-    (await findRetiredCaller(where, origin)) ??
-    (await findJobCaller(where, origin));
-  if (!caller || username === undefined || usernameMatches(username, caller.username)) return caller;
+  if (!hasForm(secret, DEPLOY_PREFIX))
+    return personalTokenBySecret(where).then((row) => row && personalCaller(row));
+  const row = await deployTokenBySecret(where);
+  if (!row) return undefined;
+  const caller = deployCaller(row, origin);
+  if (username === undefined || usernameMatches(username, usernameOf(row))) return caller;
   recordWrongUsername(caller);
   return undefined;
 }

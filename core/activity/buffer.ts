@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
 import type { Attempt, Tally } from './terms';
 
@@ -18,11 +18,13 @@ export interface Use {
   scopes: string[];
 }
 
+const keys = new LRUCache<string, string>({
+  max: 5000,
+  memoMethod: (text) => hash('sha256', text, 'base64url').slice(0, 22),
+});
+
 function keyOf(tokenId: number, hour: number, attempt: Attempt): string {
-  return createHash('sha256')
-    .update(JSON.stringify([tokenId, hour, attempt]))
-    .digest('base64url')
-    .slice(0, 22);
+  return keys.memo(JSON.stringify([tokenId, hour, attempt]));
 }
 
 /** Holds activity until it is written. Repeats are folded, and under a flood detail is given up before counts are. */
@@ -36,7 +38,7 @@ export class ActivityBuffer {
     const hour = Math.floor(at.getTime() / HOUR_MS);
     const key = keyOf(tokenId, hour, attempt);
     const tally = { tokenId, count: 1, firstAt: at, lastAt: at };
-    if (this.hasRoomFor(key, `${tokenId} ${hour}`)) this.putRow({ ...attempt, ...tally, key });
+    if (this.hasRoomFor(key, `${tokenId} ${hour}`)) this.putRow(Object.assign(tally, attempt, { key }));
     else {
       const vague = { ...attempt, namespaceId: null, address: null, client: null };
       this.putRow({ ...vague, ...tally, key: keyOf(tokenId, hour, vague) });

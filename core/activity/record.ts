@@ -45,7 +45,10 @@ function record(
   usedScopes: string[],
 ): void {
   const attempt: Attempt = {
-    ...what,
+    action: what.action,
+    namespaceId: what.namespaceId,
+    reason: what.reason,
+    scope: what.scope,
     service: what.action === 'proxy:pull' ? 'proxy' : origin.service,
     address: origin.address.slice(0, 64),
     client: redactSecrets(origin.client)

@@ -6,6 +6,7 @@ type Change = 'created' | 'updated' | 'deleted';
 export interface AuditEntry {
   event:
     | `deploy_token_${'created' | 'revoked' | 'deleted' | 'updated' | 'paused' | 'resumed' | 'rotated' | 'overlap_ended' | 'secret_ended' | 'leaked'}`
+    | 'backup_restored'
     | 'token_lifetime_updated'
     | `webhook_${'created' | 'deleted'}`
     | 'image_content_deleted'
@@ -16,7 +17,7 @@ export interface AuditEntry {
     | `proxy_${'updated' | 'purged'}`
     | `personal_token_${'created' | 'revoked'}`
     | `${'group' | 'project' | 'member' | 'runner' | 'variable'}_${Change}`
-    | `user_${'created' | 'blocked' | 'unblocked' | 'password_changed' | 'identity_linked'}`;
+    | `user_${'created' | 'blocked' | 'unblocked' | 'password_changed' | 'identity_linked' | 'identity_unlinked'}`;
   /** Null when no user acted: the operator, a runner or a deploy token. */
   author: UserIdentity | null;
   namespace?: Pick<Namespace, 'id' | 'fullPath' | 'ancestorIds'> | null;

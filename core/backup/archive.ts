@@ -1,6 +1,6 @@
 import { createHash, type Hash } from 'node:crypto';
-import { createWriteStream } from 'node:fs';
-import { rename, rm } from 'node:fs/promises';
+import { createWriteStream, rmSync } from 'node:fs';
+import { rename } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { Readable } from 'node:stream';
 import { finished, pipeline } from 'node:stream/promises';
@@ -45,6 +45,9 @@ export async function writeArchive(file: string, fill: (add: AddEntry) => Promis
     await pipeline(hashed({ name, size, bytes }, hash), archive.entry({ name, size, mode: 0o600 }));
   }
 
+  // Also when the process is told to end, since what is left holds the instance key.
+  const clean = (): void => [partial, spool].forEach((path) => rmSync(path, { force: true }));
+  process.once('exit', clean);
   const written = pipeline(archive, createWriteStream(partial, { mode: 0o600, flush: true }));
   try {
     await Promise.race([written, fill(add)]);
@@ -56,7 +59,8 @@ export async function writeArchive(file: string, fill: (add: AddEntry) => Promis
   } finally {
     archive.destroy();
     await written.catch(() => undefined);
-    for (const path of [partial, spool]) await rm(path, { force: true });
+    process.off('exit', clean);
+    clean();
   }
 }
 

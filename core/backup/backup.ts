@@ -21,7 +21,7 @@ import { counted, type Progress } from './progress';
 const WITHOUT_ROWS = ['image_uploads'];
 
 const AFTER_LOSS =
-  'No backup was written. `gatepass verify` lists all that is wrong; push those again, or delete them.';
+  'No backup was written. `gatepass verify` lists all that is wrong, and docs/operations.md says how to mend it.';
 
 async function addRepositories(
   add: AddEntry,

@@ -1,8 +1,9 @@
 import type pg from 'pg';
 import { commitStaged, discardStaged, stageBlob, stagedPath } from '@/platform/blobs/store';
 import { loadTable, setSequences, type Table } from '@/platform/database/dump';
+import { hasTable } from '@/platform/database/ledger';
 import { applyMigrations } from '@/platform/database/migrate';
-import { withTransaction } from '@/platform/database/pool';
+import { pool, withTransaction } from '@/platform/database/pool';
 import { streamFile } from '@/platform/files';
 import { importBundle } from '@/platform/git/bundle';
 import { createRepository, INITIAL_BRANCH, removeRepository, setHead } from '@/platform/git/repository';
@@ -87,7 +88,22 @@ export function restoreBackup(
     const repositories = await unpack(client, backup, progress);
     await applyMigrations(client, migrations);
     await reconcile(client, backup.file, repositories);
+    const details = { takenAt: backup.header.createdAt, checksum: backup.checksum };
+    await client.query(
+      "INSERT INTO audit_events (event, target_id, details) VALUES ('backup_restored', 1, $1)",
+      [details],
+    );
     // Only the owner's tables are analysed, and the rest are skipped with a warning.
     await client.query('ANALYZE');
   });
+}
+
+/** Whether a restore of this very backup got as far as its commit. */
+export async function wasRestored({ checksum }: InspectedBackup): Promise<boolean> {
+  if (!(await hasTable(pool(), 'audit_events'))) return false;
+  const { rowCount } = await pool().query(
+    "SELECT FROM audit_events WHERE event = 'backup_restored' AND details->>'checksum' = $1",
+    [checksum],
+  );
+  return Boolean(rowCount);
 }

@@ -9,20 +9,20 @@ import { fingerprintOf, keyFile } from '@/platform/crypto/instance-key';
 import { readSecretFile } from '@/platform/crypto/secret-file';
 import { listTables } from '@/platform/database/dump';
 import { OperatorError } from '@/platform/errors';
-import { sync, unlessMissing } from '@/platform/files';
+import { makeFolder, sync, unlessMissing } from '@/platform/files';
 import type { InspectedBackup } from './inspect';
 
 const UNTOUCHED = 'Nothing was changed.';
 
-/** Holds the archive's checksum from a restore's first write to its last. */
+/** Holds the archive's checksum from a restore's first write to its last. It lies where every node sees it. */
 function markerFile(): string {
-  return join(config().dataDir, 'restore.unfinished');
+  return join(config().repositoriesDir, 'restore.unfinished');
 }
 
 export function requireNoUnfinishedRestore(): void {
   if (existsSync(markerFile()))
     throw new OperatorError(
-      `A restore into ${config().dataDir} did not finish. Run the same \`gatepass restore\` again.`,
+      `A restore is running, or did not finish (${markerFile()}). Run the same \`gatepass restore\` again.`,
     );
 }
 
@@ -31,8 +31,9 @@ export async function unfinishedRestore(): Promise<string | undefined> {
 }
 
 export async function markRestore(checksum: string | undefined): Promise<void> {
+  await makeFolder(config().repositoriesDir);
   await (checksum ? writeFile(markerFile(), checksum, { mode: 0o600, flush: true }) : rm(markerFile()));
-  await sync(config().dataDir);
+  await sync(config().repositoriesDir);
 }
 
 export async function requireEmptyDatabase(client: pg.ClientBase): Promise<void> {

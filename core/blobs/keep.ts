@@ -1,7 +1,9 @@
 import { createHash } from 'node:crypto';
+import { readSmallBlob, SMALL_BLOB_BYTES } from '@/platform/blobs/small-blobs';
 import {
   commitStaged,
   discardStaged,
+  lendBlob,
   readBlob,
   readStaged,
   type ByteRange,
@@ -18,10 +20,17 @@ export interface ReadableBlob {
   digest: string;
   size: number;
   read: (range?: ByteRange) => Bytes;
+  /** The quickest way to the same bytes, for sending: all at once, or in chunks that last until the next is asked for. */
+  open?: (range?: ByteRange) => Promise<Buffer> | Bytes;
 }
 
 export function readable({ digest, size }: { digest: string; size: bigint | number }): ReadableBlob {
-  return { digest, size: Number(size), read: (range) => readBlob(digest, range) };
+  return {
+    digest,
+    size: Number(size),
+    read: (range) => readBlob(digest, range),
+    open: (range) => (!range && size <= SMALL_BLOB_BYTES ? readSmallBlob(digest) : lendBlob(digest, range)),
+  };
 }
 
 /** The store goes by SHA-256, so the rare client that uses SHA-512 costs a second reading. */

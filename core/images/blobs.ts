@@ -1,13 +1,22 @@
 import { db } from '@/platform/database/client';
+import { lookup } from '@/platform/database/lookup';
 import { needsTouch, readable, type ReadableBlob } from '../blobs/keep';
 import { failureOf, missing } from '../errors';
 import { requireDigest } from './names';
-import { ensureImageId, whereImage, type OpenImage } from './open';
+import { ensureImageId, IMAGE_ID, IMAGE_KEY, whereImage, type ImageKey, type OpenImage } from './open';
+
+const findLink = lookup<
+  ImageKey & { digest: string },
+  { imageId: number; touchedAt: Date; digest: string; size: number }
+>(
+  { ...IMAGE_KEY, digest: 'text' },
+  `SELECT image_id AS "imageId", touched_at AS "touchedAt", blob_digest AS digest, (SELECT size FROM blobs WHERE digest = blob_digest)
+   FROM image_blobs WHERE image_id = (${IMAGE_ID}) AND digest = asked.digest`,
+);
 
 /** Only a blob that this very image was given: knowing a digest is not enough. */
 async function findBlob(image: OpenImage<'image:pull'>, digest: string): Promise<ReadableBlob> {
-  const where = { image: whereImage(image), digest: requireDigest(digest) };
-  const link = await db().imageBlob.findFirst({ where, include: { blob: true } });
+  const link = await findLink({ ...whereImage(image), digest: requireDigest(digest) });
   if (!link) throw missing('blob');
   // A client that is told that a blob is here will not upload it, so it has to stay for the manifest that follows.
   if (needsTouch(link)) {
@@ -17,7 +26,7 @@ async function findBlob(image: OpenImage<'image:pull'>, digest: string): Promise
     });
     if (count === 0) throw missing('blob');
   }
-  return readable(link.blob);
+  return readable(link);
 }
 
 export async function getImageBlob(image: OpenImage<'image:pull'>, digest: string): Promise<ReadableBlob> {

@@ -1,9 +1,9 @@
-import { db } from '@/platform/database/client';
+import { db, sql } from '@/platform/database/client';
 import { authorize } from '../access/authorize';
 import type { Caller } from '../access/caller';
 import { missing } from '../errors';
 import { isId } from '../input/fields';
-import { containing, paginate, type Page, type PageRequest } from '../input/paging';
+import { containing, paginate, paginateOpenEnded, type Page, type PageRequest } from '../input/paging';
 import type { NamespaceRef } from '../namespaces/ref';
 
 const TAGS_PER_VERSION = 12;
@@ -85,23 +85,29 @@ export async function listVersions(
   // A few characters would match most digests by chance.
   const digestPattern = !query.search || query.search.length >= 8 ? pattern : '';
 
-  const select = (take: number, skip: number): Promise<(VersionView & { total: number })[]> => db().$queryRaw`
-    SELECT digest, platforms, total_size::float8 AS size, pushed_at AS "pushedAt", count(*) OVER ()::int AS total,
-      (SELECT count(*)::int FROM image_tags WHERE image_id = m.image_id AND digest = m.digest) AS "tagCount",
-      ARRAY(SELECT name FROM image_tags WHERE image_id = m.image_id AND digest = m.digest
-        ORDER BY name ILIKE ${pattern} DESC, name LIMIT ${TAGS_PER_VERSION}) AS tags
-    FROM image_manifests m
+  // OFFSET 0 keeps PostgreSQL from reading every tag up front, where a page needs those of a few manifests.
+  const listed = sql`
+    SELECT image_id, digest, platforms, total_size, pushed_at FROM image_manifests m
     WHERE image_id = ${image.id} AND (
-      EXISTS (SELECT 1 FROM image_tags WHERE image_id = m.image_id AND digest = m.digest AND (name ILIKE ${pattern} OR digest LIKE ${digestPattern}))
-      OR digest LIKE ${digestPattern} AND NOT EXISTS (
-        SELECT 1 FROM image_manifests WHERE image_id = m.image_id AND child_digests @> ARRAY[m.digest]
-      ) AND NOT EXISTS (SELECT 1 FROM image_manifests WHERE image_id = m.image_id AND digest = m.subject_digest))
-    ORDER BY pushed_at DESC, digest LIMIT ${take} OFFSET ${skip}`;
-
-  const page = await paginate<VersionView>(
+      EXISTS (SELECT 1 FROM image_tags WHERE image_id = m.image_id AND digest = m.digest AND (name ILIKE ${pattern} OR digest LIKE ${digestPattern}) OFFSET 0)
+      OR digest LIKE ${digestPattern}
+        AND NOT EXISTS (SELECT 1 FROM image_manifests WHERE image_id = m.image_id AND child_digests @> ARRAY[m.digest] OFFSET 0)
+        AND NOT EXISTS (SELECT 1 FROM image_manifests WHERE image_id = m.image_id AND digest = m.subject_digest OFFSET 0))
+    ORDER BY pushed_at DESC, digest`;
+  const page = await paginateOpenEnded<VersionView>(
     query,
-    async () => (await select(1, 0))[0]?.total ?? 0,
-    ({ take, skip }) => select(take, skip),
+    async (atMost) =>
+      (
+        await db().$queryRaw<
+          [{ total: number }]
+        >`SELECT count(*)::int AS total FROM (${listed} LIMIT ${atMost}) m`
+      )[0].total,
+    ({ take, skip }) => db().$queryRaw`
+      SELECT digest, platforms, total_size::float8 AS size, pushed_at AS "pushedAt",
+        (SELECT count(*)::int FROM image_tags WHERE image_id = m.image_id AND digest = m.digest) AS "tagCount",
+        ARRAY(SELECT name FROM image_tags WHERE image_id = m.image_id AND digest = m.digest
+              ORDER BY name ILIKE ${pattern} DESC, name LIMIT ${TAGS_PER_VERSION}) AS tags
+      FROM (${listed} LIMIT ${take} OFFSET ${skip}) m ORDER BY pushed_at DESC, digest`,
   );
   return { suffix: image.suffix, page };
 }

@@ -34,10 +34,17 @@ export async function openImage<Action extends ImageAction>(
   return { project, suffix: name.slice(path.length), user: userOf(caller) };
 }
 
-export function whereImage({ project, suffix }: OpenImage<ImageAction>): {
+export interface ImageKey {
   projectId: number;
   suffix: string;
-} {
+}
+
+/** For a `lookup` within an image. */
+export const IMAGE_KEY = { projectId: 'int', suffix: 'text' };
+export const IMAGE_ID =
+  'SELECT id FROM images WHERE project_id = asked."projectId" AND suffix = asked.suffix LIMIT 1';
+
+export function whereImage({ project, suffix }: OpenImage<ImageAction>): ImageKey {
   return { projectId: project.id, suffix };
 }
 

@@ -1,8 +1,9 @@
 import { db } from '@/platform/database/client';
+import { lookup } from '@/platform/database/lookup';
 import { missing } from '../errors';
 import { MANIFEST_LIMIT, type StoredManifest } from './manifest-format';
 import { isDigest, isTag, requireDigest } from './names';
-import { whereImage, type OpenImage } from './open';
+import { IMAGE_ID, IMAGE_KEY, whereImage, type ImageKey, type OpenImage } from './open';
 
 type Pulling = OpenImage<'image:pull'>;
 
@@ -20,15 +21,16 @@ export interface Referrer {
   annotations?: Record<string, string>;
 }
 
+const findManifest = lookup<ImageKey & { reference: string }, StoredManifest>(
+  { ...IMAGE_KEY, reference: 'text' },
+  `SELECT digest, media_type AS "mediaType", content FROM (${IMAGE_ID}) image, LATERAL (
+     SELECT * FROM image_manifests WHERE image_id = image.id
+       AND digest = coalesce((SELECT digest FROM image_tags WHERE image_id = image.id AND name = asked.reference), asked.reference) LIMIT 1) manifest`,
+);
+
 export async function getManifest(image: Pulling, reference: string): Promise<StoredManifest> {
   if (!isTag(reference) && !isDigest(reference)) throw missing('manifest');
-  const manifest = await db().imageManifest.findFirst({
-    where: {
-      image: whereImage(image),
-      ...(isTag(reference) ? { tags: { some: { name: reference } } } : { digest: reference }),
-    },
-    select: { digest: true, mediaType: true, content: true },
-  });
+  const manifest = await findManifest({ ...whereImage(image), reference });
   if (!manifest) throw missing('manifest');
   return manifest;
 }

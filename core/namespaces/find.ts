@@ -1,21 +1,53 @@
-import { db, type Namespace } from '@/platform/database/client';
+import type { Namespace } from '@/platform/database/client';
+import { lookup } from '@/platform/database/lookup';
 import { isId } from '../input/fields';
 import { MAX_FULL_PATH_LENGTH } from './paths';
 import type { NamespaceRef } from './ref';
 
+const COLUMNS = Object.entries({
+  id: 'id',
+  kind: 'kind',
+  parentId: 'parent_id',
+  ancestorIds: 'ancestor_ids',
+  name: 'name',
+  path: 'path',
+  fullName: 'full_name',
+  fullPath: 'full_path',
+  pathKey: 'path_key',
+  description: 'description',
+  storageKey: 'storage_key',
+  defaultBranch: 'default_branch',
+  classificationLabel: 'classification_label',
+  maxTokenDays: 'max_token_days',
+  personalOwnerId: 'personal_owner_id',
+  createdAt: 'created_at',
+} satisfies Record<keyof Namespace, string>)
+  .map(([field, column]) => `n.${column} AS "${field}"`)
+  .join(', ');
+
+const byId = lookup<{ id: number }, Namespace>(
+  { id: 'int' },
+  `SELECT ${COLUMNS} FROM namespaces n WHERE n.id = asked.id`,
+);
+
+/** A present path wins over a former one, and then the longer over the shorter. */
+const byPaths = lookup<{ paths: string[]; projectsOnly: boolean }, Namespace & { matched: string }>(
+  { paths: 'text[]', projectsOnly: 'boolean' },
+  `SELECT ${COLUMNS}, matched FROM unnest(asked.paths) matched, LATERAL (
+     SELECT id, false FROM namespaces WHERE path_key = matched
+     UNION ALL SELECT namespace_id, true FROM former_paths WHERE path_key = matched LIMIT 2) named (id, former),
+   LATERAL (SELECT * FROM namespaces WHERE id = named.id LIMIT 1) n
+   WHERE n.kind = 'project' OR NOT asked."projectsOnly" ORDER BY former, length(matched) DESC`,
+);
+
 /** Checks no access. A former path counts as long as nothing else has taken it. */
 export async function findByPath(path: string): Promise<Namespace | undefined> {
   if (path.length > MAX_FULL_PATH_LENGTH || !/^[\w./-]+$/.test(path)) return undefined;
-  const where = { pathKey: path.toLowerCase() };
-  return (
-    (await db().namespace.findUnique({ where })) ??
-    (await db().formerPath.findUnique({ where }).namespace()) ??
-    undefined
-  );
+  return byPaths({ paths: [path.toLowerCase()], projectsOnly: false });
 }
 
-async function findById(id: number): Promise<Namespace | null> {
-  return isId(id) ? db().namespace.findUnique({ where: { id } }) : null;
+async function findById(id: number): Promise<Namespace | undefined> {
+  return isId(id) ? byId({ id }) : undefined;
 }
 
 /** Checks no access. */
@@ -26,20 +58,13 @@ export async function findNamespace(ref: NamespaceRef): Promise<Namespace | unde
 
 /** Checks no access. */
 export async function findParent({ parentId }: Namespace): Promise<Namespace | null> {
-  return parentId === null ? null : findById(parentId);
+  return (parentId !== null && (await findById(parentId))) || null;
 }
 
 /** Checks no access. Of several lower-case paths, the one that is a project's, or else was. */
 export async function findProjectAmong(
   paths: string[],
 ): Promise<{ path: string; project: Namespace } | undefined> {
-  const pathKey = { in: paths };
-  const project = await db().namespace.findFirst({ where: { pathKey, kind: 'project' } });
-  if (project) return { path: project.pathKey, project };
-  const former = await db().formerPath.findFirst({
-    where: { pathKey, namespace: { kind: 'project' } },
-    orderBy: { pathKey: 'desc' },
-    include: { namespace: true },
-  });
-  return former ? { path: former.pathKey, project: former.namespace } : undefined;
+  const project = await byPaths({ paths, projectsOnly: true });
+  return project && { path: project.matched, project };
 }

@@ -1,4 +1,5 @@
-import { db, type PackageTag } from '@/platform/database/client';
+import { coalesced } from '@/platform/batch';
+import { db, type PackageTag, type Prisma } from '@/platform/database/client';
 import { needsTouch, readable, type ReadableBlob } from '../blobs/keep';
 import { missing } from '../errors';
 import { containing } from '../input/paging';
@@ -34,11 +35,7 @@ export interface VersionQuery {
   file?: { key?: string; name?: string; sha256?: string };
 }
 
-/**
- * Versions in the order of publishing. Where several projects have the same one, the first to publish any
- * file of it counts, so that no project can replace another's version in a group's view.
- */
-export async function findVersions(
+async function readVersions(
   source: PackageSource,
   type: PackageType,
   query: VersionQuery,
@@ -64,6 +61,20 @@ export async function findVersions(
     const [first, ...others] = firstOfEach(row.files, ({ key }) => key).map(fileView);
     return first ? [{ ...packageView({ ...row, tags }), files: [first, ...others] }] : [];
   });
+}
+
+const readTogether = coalesced((question: Parameters<typeof readVersions>) => readVersions(...question));
+
+/**
+ * Versions in the order of publishing. Where several projects have the same one, the first to publish any
+ * file of it counts, so that no project can replace another's version in a group's view.
+ */
+export async function findVersions(
+  { projects }: PackageSource,
+  type: PackageType,
+  query: VersionQuery,
+): Promise<VersionWithFiles[]> {
+  return [...(await readTogether([{ projects }, type, query]))];
 }
 
 /** All versions of one name. Throws if there is none. */
@@ -107,11 +118,29 @@ export async function findNameKeys(
   return names.map(({ nameKey }) => nameKey);
 }
 
-export function contentOf({ sha256, size }: FileView): ReadableBlob {
+const projectsThatHave = coalesced(async (where: Prisma.PackageWhereInput) => {
+  const rows = await db().package.groupBy({ by: ['projectId'], where, orderBy: { projectId: 'asc' } });
+  return rows.map(({ projectId }) => projectId);
+});
+
+/** The projects of a source that may have such packages. */
+export async function projectIdsIn(
+  { projects }: PackageSource,
+  packages: { type: PackageType; nameKey?: string },
+): Promise<number[]> {
+  return typeof projects.id === 'number'
+    ? [projects.id]
+    : projectsThatHave({ ...packages, project: projects });
+}
+
+export function contentOf({ sha256, size }: Pick<FileView, 'sha256' | 'size'>): ReadableBlob {
   return readable({ digest: `sha256:${sha256}`, size });
 }
 
-export async function noteDownload({ id, downloadedAt }: PackageView): Promise<void> {
+export async function noteDownload({
+  id,
+  downloadedAt,
+}: Pick<PackageView, 'id' | 'downloadedAt'>): Promise<void> {
   if (downloadedAt && !needsTouch({ touchedAt: downloadedAt })) return;
   await db().package.updateMany({ where: { id }, data: { downloadedAt: new Date() } });
 }

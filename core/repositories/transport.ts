@@ -1,3 +1,4 @@
+import { exchangeForFetch } from '@/platform/git/pack-cache';
 import { exchangeWithGit, type GitExchange, type GitService } from '@/platform/git/transport';
 import type { Caller } from '../access/caller';
 import { settleDefaultBranch } from './default-branch';
@@ -21,7 +22,10 @@ export async function openRepository(
   const namespace = await openProject(caller, action, projectPath);
   return async (exchange) => {
     try {
-      return await exchangeWithGit(GIT_SERVICES[action], namespace.storageKey, exchange);
+      const { storageKey } = namespace;
+      return await (action === 'repository:fetch'
+        ? exchangeForFetch(storageKey, exchange)
+        : exchangeWithGit(GIT_SERVICES[action], storageKey, exchange));
     } finally {
       // Also after a failure: the refs may have moved before the client went away.
       if (action === 'repository:push' && exchange.request) await settleDefaultBranch(namespace);

@@ -13,4 +13,4 @@ export const SIGN_IN_ERRORS = [
 export type SignInError = (typeof SIGN_IN_ERRORS)[number];
 
 /** Coming back from the provider to here connects its account to the user who is signed in. */
-export const CONNECT_RETURN_PATH = '/-/user_settings/password?provider=connected';
+export const CONNECT_RETURN_PATH = '/-/user_settings/password?provider';

@@ -1,8 +1,6 @@
 import { z } from 'zod';
 import { config } from '@/platform/config/config';
-import { db, isUniqueViolation, type Transaction, type User } from '@/platform/database/client';
-import { authorizeOnInstance } from '../access/authorize';
-import type { Caller } from '../access/caller';
+import { db, type Transaction, type User } from '@/platform/database/client';
 import { recordAudit } from '../audit/record';
 import { nameField } from '../input/fields';
 import { pathField, pathFromName } from '../namespaces/paths';
@@ -14,7 +12,7 @@ import type { SignInError } from './sign-in-error';
 const MAX_USERNAME_LENGTH = 60;
 
 const optionalText = z.string().optional().catch(undefined);
-const claimsSchema = z.object({
+export const claimsSchema = z.object({
   iss: z.string(),
   sub: z.string().min(1).max(255),
   // Checked before it is put in lower case, which would turn some other letters into ASCII.
@@ -33,7 +31,7 @@ const claimsSchema = z.object({
 
 type Claims = z.output<typeof claimsSchema>;
 
-async function link(
+export async function link(
   transaction: Transaction,
   user: User,
   { iss: issuer, sub: subject }: Claims,
@@ -107,31 +105,4 @@ export async function signInWithProvider(
   const user = await db().$transaction((transaction) => accountFor(transaction, claims));
   if (typeof user === 'string') return { error: user };
   return user.blockedAt ? { error: 'blocked' } : { sessionId: await startSession(user.id) };
-}
-
-/** For a user who has proved both accounts, whatever their emails. Returns false if the provider's is somebody else's. */
-export async function connectProvider(caller: Caller, verifiedClaims: unknown): Promise<boolean> {
-  const { id } = authorizeOnInstance(caller, 'user:change-password').user;
-  const claims = claimsSchema.parse(verifiedClaims);
-  try {
-    await db().$transaction(async (transaction) => {
-      await transaction.identity.deleteMany({ where: { userId: id } });
-      await link(transaction, await transaction.user.findUniqueOrThrow({ where: { id } }), claims);
-    });
-    return true;
-  } catch (error) {
-    if (isUniqueViolation(error)) return false;
-    throw error;
-  }
-}
-
-export async function describeSignIn(
-  caller: Caller,
-): Promise<{ hasPassword: boolean; isConnected: boolean }> {
-  const { id } = authorizeOnInstance(caller, 'user:change-password').user;
-  const { passwordHash, identities } = await db().user.findUniqueOrThrow({
-    where: { id },
-    include: { identities: true },
-  });
-  return { hasPassword: passwordHash !== NO_PASSWORD, isConnected: identities.length > 0 };
 }

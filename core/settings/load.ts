@@ -1,3 +1,4 @@
+import { coalesced } from '@/platform/batch';
 import { unseal } from '@/platform/crypto/seal';
 import { db, type ExternalAuthorization } from '@/platform/database/client';
 import type { ClientCertificate } from '@/platform/outbound/ask';
@@ -13,15 +14,24 @@ const OFF: ExternalAuthorization = {
   encryptedKey: null,
 };
 
+const load = coalesced((id: number) => db().externalAuthorization.findUnique({ where: { id } }));
+
 /** Checks no access. */
 export async function loadExternalAuthorization(): Promise<ExternalAuthorization> {
-  return (await db().externalAuthorization.findUnique({ where: { id: OFF.id } })) ?? OFF;
+  return (await load(OFF.id)) ?? OFF;
 }
 
 /** The service judges users, and a deploy token has none. GitLab's exception is for labels without a service. */
-export async function areDeployTokensBarred(): Promise<boolean> {
-  const { enabled, allowDeployTokens, url } = await loadExternalAuthorization();
+export function barsDeployTokens({
+  enabled,
+  allowDeployTokens,
+  url,
+}: Pick<ExternalAuthorization, 'enabled' | 'allowDeployTokens' | 'url'>): boolean {
   return enabled && !(allowDeployTokens && !url);
+}
+
+export async function areDeployTokensBarred(): Promise<boolean> {
+  return barsDeployTokens(await loadExternalAuthorization());
 }
 
 export function certificateOf({

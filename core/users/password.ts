@@ -19,6 +19,8 @@ async function storePassword(user: User, password: string, author: UserCaller | 
       data: { passwordHash, blockedAt: author ? undefined : null },
     });
     await transaction.session.deleteMany({ where: { userId: user.id, id: { notIn: kept } } });
+    // A rescue also shuts out whoever may have connected an account of their own.
+    if (!author) await transaction.identity.deleteMany({ where: { userId: user.id } });
     await recordAudit(transaction, {
       event: 'user_password_changed',
       author: author?.user ?? null,
@@ -42,7 +44,7 @@ export async function changePassword(
   await storePassword(user, newPassword, author);
 }
 
-/** For the operator, whose right is access to the database itself. Also unblocks the user. */
+/** For the operator, whose right is access to the database itself. Also unblocks the user, and disconnects single sign-on. */
 export async function rescueUser(username: string, password: string): Promise<{ wasBlocked: boolean }> {
   const user = await findUserByUsername(username);
   if (!user) throw missing('user');

@@ -27,13 +27,16 @@ export const userSchema = z.object({
 
 export type UserInput = z.input<typeof userSchema>;
 
-export const passwordChangeSchema = z
-  .object({
-    currentPassword: z
-      .string()
-      .trim()
-      .min(1, problem('required'))
-      .max(MAX_PASSWORD_LENGTH, problem('passwordWrong')),
+export const currentPasswordSchema = z.object({
+  currentPassword: z
+    .string()
+    .trim()
+    .min(1, problem('required'))
+    .max(MAX_PASSWORD_LENGTH, problem('passwordWrong')),
+});
+
+export const passwordChangeSchema = currentPasswordSchema
+  .extend({
     newPassword: passwordField,
     confirmation: z.string().trim(),
   })

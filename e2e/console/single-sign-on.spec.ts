@@ -1,8 +1,8 @@
 import { admin, PASSWORD } from '../support/api';
 import { startProvider } from '../support/oidc';
 import { unique } from '../support/scratch';
-import { freePort, startServer } from '../support/server';
-import { signIn } from '../support/session';
+import { freePort, gatepass, startServer } from '../support/server';
+import { replayAction, signIn } from '../support/session';
 import { button, expect, expectAccessible, signInThroughForm, test, visit } from './fixtures';
 
 let server, provider;
@@ -96,6 +96,8 @@ test('a user who is signed in connects an account that has no verified email', a
     await page.waitForURL(server.url + OWN_PAGE);
     await visit(page, server.url + OWN_PAGE);
     await button(page, 'Connect account').click();
+    await page.getByRole('dialog').getByLabel('Current password').fill(PASSWORD);
+    await button(page, 'Continue').click();
     await atProvider(page, id);
   }
   const [first, second] = [await admin(server).user(), await admin(server).user()];
@@ -105,4 +107,29 @@ test('a user who is signed in connects an account that has no verified email', a
   await connect(second);
   await expect(alert(page)).toContainText('already connected to another user');
   expect(await signInAs(page, id)).toBe(first.username);
+
+  await button(page, 'Disconnect').click();
+  await button(page.getByRole('alertdialog'), 'Disconnect').click();
+  await expect(button(page, 'Connect account')).toBeVisible();
+  await connect(second);
+  await gatepass(['reset-password', second.username], server.settings);
+  expect(await signInAs(page, id)).toContain('has not verified');
+});
+
+test('a session without its password connects nothing', async ({ page }) => {
+  const { cookie } = await signIn((await admin(server).user()).username, PASSWORD, server);
+  const begun = await replayAction(cookie, 'beginConnectingAction', [{ currentPassword: 'a guess' }], server);
+  expect(begun.failure.problems).toEqual([{ field: 'currentPassword', problem: 'passwordWrong' }]);
+
+  const [name, value] = cookie.split('=');
+  await page.context().addCookies([{ name, value, url: server.url }]);
+  const { csrfToken } = await (await page.request.get(`${server.url}/api/auth/csrf`)).json();
+  const form = { csrfToken, json: 'true', callbackUrl: `${OWN_PAGE}?provider` };
+  await page.goto(
+    (await (await page.request.post(`${server.url}/api/auth/signin/oidc`, { form })).json()).url,
+  );
+  const id = account({});
+  await atProvider(page, id);
+  await expect(alert(page)).toContainText('Nothing was connected');
+  expect(await signInAs(page, id)).toContain('has not verified');
 });

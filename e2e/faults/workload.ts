@@ -97,18 +97,22 @@ export async function createWorkload(server, seed) {
     acknowledge();
   }
 
-  const [working, pushUrl] = [
-    await newRepository(),
-    remote(project, { username: 'root', token: pusher.token }),
-  ];
+  const working = await newRepository();
+  // Sent at once. After a challenge, git reports a server that dies before the second try as a failed authentication.
+  await git(working, 'config', 'http.extraHeader', `Authorization: ${basic('root', pusher.token)}`);
   let branches;
   async function pushCommit(random, name) {
     const sha = await commit(working, 'data', random.bytes(20_000));
     const acknowledge = track('commit', name, () =>
       branches.includes(`${sha} refs/heads/${name}\n`) ? 'whole' : 'absent',
     );
-    const { status, stderr } = await tryGit(working, 'push', pushUrl, `HEAD:refs/heads/${name}`);
-    if (/Authentication failed|error: 40\d|not found/.test(stderr))
+    const { status, stderr } = await tryGit(
+      working,
+      'push',
+      project.http_url_to_repo,
+      `HEAD:refs/heads/${name}`,
+    );
+    if (/Authentication failed|could not read Username|error: 40\d|not found/.test(stderr))
       violations.push(`a push was refused: ${stderr}`);
     if (status !== 0) throw new Interrupted();
     acknowledge();

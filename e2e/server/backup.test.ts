@@ -1,4 +1,6 @@
+import { spawn } from 'node:child_process';
 import { randomBytes } from 'node:crypto';
+import { once } from 'node:events';
 import { existsSync, mkdirSync, readdirSync, readFileSync, rmSync, statSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { gunzipSync } from 'node:zlib';
@@ -12,8 +14,9 @@ import { expectContents, fillInstance } from '../support/contents';
 import { databaseUrl, newDatabase, query } from '../support/database';
 import { collectGarbage, isStored } from '../support/garbage';
 import { image, PUSH, registryClient } from '../support/oci';
+import { cleanEnv } from '../support/run-program';
 import { scratchFolder } from '../support/scratch';
-import { CHECKOUT, gatepass, instanceKeyOf, startServer, withServer } from '../support/server';
+import { CHECKOUT, gatepass, instanceKeyOf, LAUNCHER, startServer, withServer } from '../support/server';
 
 let source, contents, file, taken;
 const newFile = (content = undefined) => {
@@ -151,6 +154,13 @@ it('serves nothing of a restore that failed halfway, and takes it up again', asy
   expect((await gatepass(['restore', file], target)).status).toBe(1);
   await expect(serve(target, () => undefined)).rejects.toThrow('did not finish');
   rmSync(obstacle, { recursive: true });
+
+  // A node that does not see the unfinished restore makes a new instance, which is no sign that the restore got through.
+  const { env: other } = await newDatabase();
+  await serve({ ...other, ...emptyTarget(), GATEPASS_INSTANCE_KEY: instanceKeyOf(source) }, () => undefined);
+  expect((await gatepass(['restore', file], { ...target, ...other })).stderr).toContain(
+    'The database already holds data',
+  );
   expect(outcome(await gatepass(['restore', file], target))).toBe('ok');
   expect((await gatepass(['verify'], target)).stdout).toBe('Everything is intact.\n');
 });
@@ -186,6 +196,34 @@ it('holds what its snapshot has, though that is deleted and collected while it r
     false,
     [],
   ]);
+});
+
+it('leaves nothing behind when it is interrupted', async () => {
+  const gate = new pg.Client(databaseUrl(source));
+  await gate.connect();
+  await gate.query('BEGIN; LOCK TABLE webhooks');
+  const folder = scratchFolder();
+  const backup = spawn(process.execPath, [LAUNCHER, 'backup', join(folder, 'b.tar')], {
+    env: cleanEnv(source.settings),
+  });
+  await expect.poll(() => readdirSync(folder)).toHaveLength(2);
+  backup.kill('SIGINT');
+  const [status] = await once(backup, 'exit').finally(() => gate.end());
+  expect([status, readdirSync(folder)]).toEqual([130, []]);
+});
+
+it('takes no backup without a branch whose ref is damaged', async () => {
+  const [{ storage_key: key }] = await query(
+    'SELECT storage_key FROM namespaces WHERE id = $1',
+    [contents.project.id],
+    source,
+  );
+  const ref = join(source.dataDir, 'repositories', key.slice(0, 2), `${key}.git/refs/heads/emptied`);
+  writeFileSync(ref, '');
+  expect((await gatepass(['backup', newFile()], source.settings)).stderr).toMatch(
+    /broken ref refs\/heads\/emptied.*No backup was written/,
+  );
+  rmSync(ref);
 });
 
 it('verifies, names each fault with what it belongs to, and takes no backup of damage', async () => {

@@ -17,6 +17,7 @@ it('answers 503 while the database is away, never 401, and recovers by itself', 
     const statuses = async () => [
       (await advertise(project, basic(username, token))).status,
       (await admin(server).get('/user')).status,
+      (await advertise(project)).status,
       (await fetch(`${server.url}/-/readiness`)).status,
       (await fetch(`${server.url}/-/liveness`)).status,
     ];
@@ -24,9 +25,9 @@ it('answers 503 while the database is away, never 401, and recovers by itself', 
 
     await query(`ALTER DATABASE ${name} ALLOW_CONNECTIONS false`);
     await query('SELECT pg_terminate_backend(pid, 5000) FROM pg_stat_activity WHERE datname = $1', [name]);
-    expect(await statuses()).toEqual([503, 503, 503, 200]);
+    expect(await statuses()).toEqual([503, 503, 503, 503, 200]);
     await query(`ALTER DATABASE ${name} ALLOW_CONNECTIONS true`);
-    expect(await statuses()).toEqual([200, 200, 200, 200]);
+    expect(await statuses()).toEqual([200, 200, 401, 200, 200]);
   });
 });
 

@@ -29,8 +29,11 @@ export async function startDaemon(program, args, port, { env = {}, ...options } 
     if (child.exitCode !== null) throw new Error(`${program} did not start:\n${output}`);
     await sleep(50);
   }
-  return async () => {
-    child.kill();
+  async function stop() {
+    // One that leads a process group is ended with its workers.
+    if (options.detached) process.kill(-child.pid);
+    else child.kill();
     await exited;
-  };
+  }
+  return Object.assign(stop, { pid: child.pid });
 }

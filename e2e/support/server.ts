@@ -31,6 +31,7 @@ export async function startServer({
   port = 0,
   command = [process.execPath, LAUNCHER],
   spawnOptions = {},
+  readOutput = undefined,
 } = {}) {
   port ||= await freePort();
   const settings = {
@@ -50,12 +51,13 @@ export async function startServer({
     ...spawnOptions,
   });
   const exited = once(child, 'close');
-  let output = '';
-  for (const stream of [child.stdout, child.stderr]) stream.on('data', (chunk) => (output += chunk));
+  let piped = '';
+  for (const stream of [child.stdout, child.stderr]) stream?.on('data', (chunk) => (piped += chunk));
+  const output = readOutput ?? (() => piped);
 
-  while (!output.includes('Gatepass is ready')) {
+  while (!output().includes('Gatepass is ready')) {
     if (child.exitCode !== null || child.signalCode !== null)
-      throw new Error(`The server did not start:\n${output}`);
+      throw new Error(`The server did not start:\n${output()}`);
     await sleep(50);
   }
   return {
@@ -64,8 +66,8 @@ export async function startServer({
     dataDir,
     settings,
     pid: child.pid,
-    rootPassword: /Password: (\S+)/.exec(output)?.[1],
-    output: () => output,
+    rootPassword: /Password: (\S+)/.exec(output())?.[1],
+    output,
     exited: exited.then(([status]) => status),
     stop: () => {
       child.kill('SIGTERM');

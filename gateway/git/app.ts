@@ -1,6 +1,5 @@
-import { Hono } from 'hono';
 import type { GitAction } from '@/core/repositories/open';
-import type { GatewayContext, GatewayEnv } from '../context';
+import type { GatewayContext } from '../context';
 import { DOWNLOAD_PATH, GIT_ENDPOINT, isGitPath } from '../paths';
 import { BadRequest, refusalFor, type Refusal } from '../refusal';
 import { serveDownload } from './downloads';
@@ -31,7 +30,7 @@ function dispatch(context: GatewayContext): Promise<Response> | Response {
   if (LFS_PATH.test(path)) return serveLfs(context);
   const [, projectPath, endpoint] = GIT_ENDPOINT.exec(path) ?? [];
   if (!projectPath)
-    return isGitPath(path) ? render({ status: 404, message: 'Not found.' }) : context.notFound();
+    return isGitPath(path) ? render({ status: 404, message: 'Not found.' }) : Response.json({ error: '404 Not Found' }, { status: 404 });
 
   const advertising = endpoint === 'info/refs';
   const action = ACTIONS.get(advertising ? context.req.query('service') : endpoint);
@@ -41,9 +40,10 @@ function dispatch(context: GatewayContext): Promise<Response> | Response {
   return serveGit(context, { action, projectPath, phase: advertising ? 'advertisement' : 'result' });
 }
 
-export function createGit(): Hono<GatewayEnv> {
-  const app = new Hono<GatewayEnv>();
-  app.all('*', dispatch);
-  app.onError(async (error) => render(await refusalFor(error)));
-  return app;
+export async function serveRepository(context: GatewayContext): Promise<Response> {
+  try {
+    return await dispatch(context);
+  } catch (error) {
+    return render(await refusalFor(error));
+  }
 }

@@ -26,17 +26,22 @@ const PREFIXES: Record<Level, string> = {
 };
 
 /** The first that is a token counts, so that Basic credentials win over a placeholder API key. */
-function credentialsOf({ req }: GatewayContext): (TokenCredential | undefined)[] {
-  const basic = basicCredential(req.header('authorization'));
+function credentialsOf(context: GatewayContext): (TokenCredential | undefined)[] {
+  const { headers } = context.env.incoming;
+  const basic = basicCredential(headers.authorization);
   return [
     basic && { secret: basic.secret },
-    bearerCredential(req.header('authorization')),
-    ...['deploy-token', 'private-token', 'x-nuget-apikey'].map((name) => headerSecret(req.header(name))),
+    bearerCredential(headers.authorization),
+    ...['deploy-token', 'private-token', 'x-nuget-apikey'].map((name) =>
+      headerSecret(headers[name]?.toString()),
+    ),
   ];
 }
 
 function pathBelow(context: GatewayContext, prefix: string): string {
-  const segments = new URL(context.req.url).pathname.split('/').slice(`/api/v4${prefix}`.split('/').length);
+  const { url } = context.req;
+  const [pathname = ''] = url.slice(url.indexOf('/', 'https://'.length)).split('?', 1);
+  const segments = pathname.split('/').slice(prefix.split('/').length + 2);
   try {
     const path = decodeURIComponent(segments.filter(Boolean).join('/'));
     if (isPrintable(path)) return path;

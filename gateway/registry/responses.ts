@@ -3,7 +3,7 @@ import type { StoredManifest } from '@/core/images/manifest-format';
 import type { Cursor } from '@/core/images/pull';
 import { isPrintable } from '@/core/input/fields';
 import { BadRequest } from '../refusal';
-import { isFresh, sendBlob } from '../send-blob';
+import { isFresh, sendBlob, sendBytes } from '../send-blob';
 import type { RegistryCall } from './route';
 
 const MAX_TAGS = 10_000;
@@ -22,9 +22,7 @@ export function manifestResponse(
 ): Response {
   const headers = { 'Docker-Content-Digest': digest, ETag: `"${digest}"` };
   if (isFresh(context, headers.ETag)) return new Response(null, { status: 304, headers });
-  return new Response(content, {
-    headers: { ...headers, 'Content-Type': mediaType, 'Content-Length': String(content.length) },
-  });
+  return sendBytes(context, { ...headers, 'Content-Type': mediaType }, content);
 }
 
 export function blobResponse({ context }: RegistryCall, blob: ReadableBlob): Promise<Response> {

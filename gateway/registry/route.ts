@@ -33,7 +33,7 @@ export interface RegistryRoute {
 }
 
 export async function identifyClient(context: GatewayContext): Promise<Client> {
-  const authorization = context.req.header('authorization');
+  const authorization = context.env.incoming.headers.authorization;
   const bearer = bearerCredential(authorization);
   if (!bearer) return { caller: await identify(context, 'registry', basicCredential(authorization)) };
   const client = await identifyBearer(bearer.secret, originOf(context, 'registry'));

@@ -18,6 +18,8 @@ export interface ObjectStore {
   moveIn: (path: string, to: string) => Promise<void>;
   /** Throws an error with the code ENOENT if there is no such key. */
   read: (key: string, range?: ByteRange) => Bytes;
+  /** `read`, where a chunk lasts only until the next is asked for. */
+  lend: (key: string, range?: ByteRange) => Bytes;
   sizeOf: (key: string) => Promise<number | undefined>;
   /** A key that is not there is no error. */
   remove: (key: string) => Promise<void>;

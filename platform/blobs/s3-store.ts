@@ -118,6 +118,7 @@ export function s3Store(
     location,
     write,
     read,
+    lend: read,
     sizeOf,
     remove,
     async move(from, to) {

@@ -2,6 +2,7 @@ import { createHash, randomUUID } from 'node:crypto';
 import { dirname, join } from 'node:path';
 import { errorCode } from '../errors';
 import { makeFolder, sync, writeNewFile } from '../files';
+import { noteSpentBuffer } from '../young-garbage';
 import { localStore, sharedStore } from './backends';
 import type { ByteRange, Bytes } from './object-store';
 
@@ -45,6 +46,7 @@ async function stage(source: Bytes, write: (id: string, bytes: Bytes) => Promise
     for await (const chunk of source) {
       hash.update(chunk);
       size += chunk.length;
+      noteSpentBuffer(chunk.length);
       yield chunk;
     }
   }
@@ -100,6 +102,11 @@ export function readBlob(digest: string, range?: ByteRange): Bytes {
   return readShared(blobKey(digest), range);
 }
 
+/** `readBlob`, where a chunk lasts only until the next is asked for. */
+export async function* lendBlob(digest: string, range?: ByteRange): Bytes {
+  yield* (await sharedStore()).lend(blobKey(digest), range);
+}
+
 export async function hasBlob(digest: string): Promise<boolean> {
   return (await (await sharedStore()).sizeOf(blobKey(digest))) !== undefined;
 }
@@ -118,7 +125,7 @@ export async function faultOfBlob(
 ): Promise<'missing' | 'damaged' | undefined> {
   const hash = createHash('sha256');
   try {
-    for await (const chunk of readBlob(digest)) {
+    for await (const chunk of lendBlob(digest)) {
       hash.update(chunk);
       onBytes?.(chunk.length);
     }

@@ -48,6 +48,7 @@ export interface Config {
   mailFrom: string | undefined;
   activityDays: number;
   authFailureLimit: number;
+  gitCacheBytes: number;
   maxPushBytes: number;
   maxBlobBytes: number;
   /** The origin of the registry behind the dependency proxy. */
@@ -130,6 +131,7 @@ export function parseConfig(env: Record<string, string | undefined>): Config {
     mailFrom: settings.GATEPASS_MAIL_FROM,
     activityDays: settings.GATEPASS_ACTIVITY_DAYS,
     authFailureLimit: settings.GATEPASS_AUTH_FAILURE_LIMIT,
+    gitCacheBytes: settings.GATEPASS_GIT_CACHE_MB * 1024 * 1024,
     maxPushBytes: settings.GATEPASS_MAX_PUSH_MB * 1024 * 1024,
     maxBlobBytes: settings.GATEPASS_MAX_BLOB_MB * 1024 * 1024,
     proxyUpstream: settings.GATEPASS_DEPENDENCY_PROXY_UPSTREAM,

@@ -131,6 +131,7 @@ export const settingsSchema = z.object({
     .optional(),
   GATEPASS_ACTIVITY_DAYS: wholeNumber(1, 3650).default(90),
   GATEPASS_AUTH_FAILURE_LIMIT: wholeNumber(1, 1_000_000).default(30),
+  GATEPASS_GIT_CACHE_MB: wholeNumber(0, 1_000_000).default(1024),
   GATEPASS_MAX_PUSH_MB: wholeNumber(1, 1_000_000).default(5120),
   GATEPASS_MAX_BLOB_MB: wholeNumber(1, 1_000_000).default(20_480),
   GATEPASS_DEPENDENCY_PROXY_UPSTREAM: z

@@ -1,4 +1,5 @@
 import pg from 'pg';
+import { coalesced } from '../batch';
 import { config } from '../config/config';
 import { errorCode, errorMessage } from '../errors';
 import { log } from '../log';
@@ -62,11 +63,12 @@ export async function withTransaction<Result>(
   }
 }
 
+const ping = coalesced(() => pool().query('SELECT 1'));
+
 export function isDatabaseReachable(): Promise<boolean> {
   return new Promise((resolve) => {
     const timer = setTimeout(() => resolve(false), PROBE_TIMEOUT_MS);
-    pool()
-      .query('SELECT 1')
+    ping(null)
       .then(
         () => resolve(true),
         () => resolve(false),

@@ -2,13 +2,20 @@ import pg from 'pg';
 import { errorMessage } from '../errors';
 
 const SUSPICIOUS_MS = 5000;
+const POOLER_PATIENCE_MS = 15_000;
 
 /** A refusal is an answer too. */
 async function answers({ options: { connectionString } }: pg.Pool): Promise<boolean> {
-  const probe = new pg.Client({ connectionString, connectionTimeoutMillis: SUSPICIOUS_MS });
+  const probe = new pg.Client({
+    connectionString,
+    connectionTimeoutMillis: SUSPICIOUS_MS,
+    query_timeout: POOLER_PATIENCE_MS,
+  });
   probe.on('error', () => undefined);
   try {
     await probe.connect();
+    // A pooler answers the login itself.
+    await probe.query('SELECT 1');
     return true;
   } catch (error) {
     return !/timeout|ETIMEDOUT|UNREACH/.test(errorMessage(error));

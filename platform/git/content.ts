@@ -34,7 +34,9 @@ export async function* gitOutput(storageKey: string, args: string[], input = '')
     try {
       yield* git.stdout;
       await closed;
-      if (git.exitCode !== 0) throw new Error(`git ${args[0]} exited with ${git.exitCode}: ${complaints()}`);
+      // Git skips a ref that it cannot read, and calls that a success.
+      if (git.exitCode !== 0 || complaints().includes('ignoring broken ref'))
+        throw new Error(`git ${args[0]} exited with ${git.exitCode}: ${complaints()}`);
     } finally {
       stopGit(git);
     }

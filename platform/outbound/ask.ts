@@ -1,5 +1,6 @@
 import { LRUCache } from 'lru-cache';
-import { Agent, request } from 'undici';
+import type { Agent } from 'undici';
+import { undici } from './undici';
 
 const MAX_ANSWER_BYTES = 64 * 1024;
 
@@ -11,7 +12,8 @@ export interface ClientCertificate {
 
 const agents = new LRUCache<string, Agent>({ max: 1, dispose: (agent) => void agent.close() });
 
-function agentFor(certificate: ClientCertificate | undefined): Agent {
+async function agentFor(certificate: ClientCertificate | undefined): Promise<Agent> {
+  const { Agent } = await undici();
   const key = JSON.stringify(certificate ?? null);
   const agent =
     agents.get(key) ?? new Agent({ connect: { ...certificate }, maxResponseSize: MAX_ANSWER_BYTES });
@@ -25,8 +27,9 @@ export async function askService(
   question: object,
   { timeoutMs, certificate }: { timeoutMs: number; certificate?: ClientCertificate },
 ): Promise<{ status: number; answer: unknown }> {
+  const { request } = await undici();
   const { statusCode, body } = await request(url, {
-    dispatcher: agentFor(certificate),
+    dispatcher: await agentFor(certificate),
     method: 'POST',
     headers: { 'content-type': 'application/json', accept: 'application/json' },
     body: JSON.stringify(question),

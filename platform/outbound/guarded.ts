@@ -1,7 +1,7 @@
 import { lookup } from 'node:dns/promises';
 import ipaddr from 'ipaddr.js';
-import { Agent, request } from 'undici';
 import { config } from '../config/config';
+import { undici } from './undici';
 
 const MAX_REDIRECTS = 5;
 const PATIENCE_MS = 30_000;
@@ -50,6 +50,7 @@ async function call(
   { url, addresses }: VettedUrl,
   options: { method?: 'POST'; headers: Record<string, string>; body?: string; signal: AbortSignal },
 ): Promise<{ status: number; location: string | undefined }> {
+  const { Agent, request } = await undici();
   // The addresses that were checked are the ones that are used: the name is not looked up again.
   const dispatcher = new Agent({
     autoSelectFamily: true,

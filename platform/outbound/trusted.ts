@@ -1,6 +1,7 @@
-import { EnvHttpProxyAgent, request, type Dispatcher } from 'undici';
+import type { Dispatcher } from 'undici';
 import { processWide } from '../process-wide';
 import { RELEASE } from '../release';
+import { undici } from './undici';
 
 const MAX_REDIRECTS = 5;
 const REDIRECTS = [301, 302, 303, 307, 308];
@@ -20,6 +21,7 @@ export async function requestTrusted(
   url: URL,
   { method = 'GET', headers, authorization }: OutboundRequest,
 ): Promise<OutboundResponse> {
+  const { EnvHttpProxyAgent, request } = await undici();
   const dispatcher = processWide(
     'outbound',
     () => new EnvHttpProxyAgent({ headersTimeout: SILENCE_MS, bodyTimeout: SILENCE_MS }),

@@ -32,7 +32,7 @@ export default async function SignInPage(props: PageProps): Promise<ReactNode> {
       )}
       {oidc && (
         <>
-          <ProviderButton destination={destination} className="w-full">
+          <ProviderButton destination={destination}>
             {oidc.name ? t('withProvider', { provider: oidc.name }) : t('withUnnamedProvider')}
           </ProviderButton>
           <p className="my-5 flex items-center gap-3 text-xs text-muted before:grow before:border-t after:grow after:border-t">

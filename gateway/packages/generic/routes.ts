@@ -1,6 +1,6 @@
 import { rejected } from '@/core/errors';
 import { MEGABYTE } from '@/core/input/size-limit';
-import { requireVersion } from '@/core/packages/find';
+import { requireFile } from '@/core/packages/stored-file';
 import { publish } from '@/core/packages/publish';
 import { withUpload } from '@/core/packages/upload';
 import { presentPackageFile } from '../../api/entities';
@@ -32,11 +32,7 @@ export const generic: PackageFormat = {
       const { name, version, file } = coordinatesOf(call);
       return download(
         call.context,
-        await requireVersion(source, 'generic', {
-          nameKeys: [name],
-          versionKey: version,
-          file: { key: file },
-        }),
+        await requireFile(source, { type: 'generic', nameKey: name, versionKey: version, key: file }),
       );
     }),
 

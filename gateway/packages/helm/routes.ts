@@ -1,10 +1,11 @@
 import { rejected } from '@/core/errors';
 import { MEGABYTE } from '@/core/input/size-limit';
+import { packageDocument } from '@/core/packages/documents';
 import { findVersions, requireVersion } from '@/core/packages/find';
 import { publish } from '@/core/packages/publish';
 import { readRoute, writeRoute, type PackageFormat } from '../shared/format';
 import { withFormUpload } from '../shared/multipart';
-import { download, published } from '../shared/responses';
+import { download, published, sendDocument } from '../shared/responses';
 import { readChart, requireHelmName } from './chart';
 import { indexDocument } from './index-document';
 
@@ -16,11 +17,11 @@ export const helm: PackageFormat = {
   type: 'helm',
   levels: ['project'],
   routes: [
-    readRoute(/^(?<channel>[^/]+)\/index\.yaml$/, async (source, { params, base }) => {
-      const versions = await findVersions(source, 'helm', { file: { key: params.channel } });
-      return new Response(indexDocument(versions, base), {
-        headers: { 'Content-Type': 'text/yaml; charset=utf-8' },
-      });
+    readRoute(/^(?<channel>[^/]+)\/index\.yaml$/, async (source, { params: { channel }, base, context }) => {
+      const document = await packageDocument(source, { type: 'helm' }, `${base} ${channel}`, async (within) =>
+        indexDocument(await findVersions(within, 'helm', { file: { key: channel } }), base),
+      );
+      return sendDocument(context, 'text/yaml; charset=utf-8', document);
     }),
 
     readRoute(/^(?<channel>[^/]+)\/charts\/(?<file>[^/]+)$/, async (source, { params, context }) =>

@@ -3,8 +3,10 @@ import { z } from 'zod';
 import { missing } from '@/core/errors';
 import { MEGABYTE, readLimited } from '@/core/input/size-limit';
 import { parseJson } from '@/core/input/text';
-import { requireVersion, requireVersions, type VersionWithFiles } from '@/core/packages/find';
+import { packageDocument } from '@/core/packages/documents';
+import { requireVersions, type VersionWithFiles } from '@/core/packages/find';
 import { openProjectFor, type PackageTarget, type WriteAction } from '@/core/packages/open';
+import { requireFile } from '@/core/packages/stored-file';
 import { removeTag, setTag } from '@/core/packages/tags';
 import { bodyOf } from '../../request-body';
 import {
@@ -15,7 +17,7 @@ import {
   type PackageFormat,
   type PackageRoute,
 } from '../shared/format';
-import { download } from '../shared/responses';
+import { download, sendDocument } from '../shared/responses';
 import { distTagsOf, packumentOf } from './packument';
 import { putDocument, requireTag } from './publish';
 
@@ -60,13 +62,16 @@ export const npm: PackageFormat = {
   levels: ['project', 'group', 'instance'],
   duplicateStatus: 403,
   routes: [
-    readRoute(PACKAGE, async (source, { params: { name = '' }, base }) =>
-      Response.json(packumentOf(name, await requireVersions(source, 'npm', name), base)),
-    ),
+    readRoute(PACKAGE, async (source, { params: { name = '' }, base, context }) => {
+      const document = await packageDocument(source, { type: 'npm', nameKey: name }, base, async (within) =>
+        JSON.stringify(packumentOf(name, await requireVersions(within, 'npm', name), base)),
+      );
+      return sendDocument(context, 'application/json', document);
+    }),
     readRoute(TARBALL, async (source, { params: { name = '', version }, context }) =>
       download(
         context,
-        await requireVersion(source, 'npm', { nameKeys: [name], versionKey: versionKeyOf(version) }),
+        await requireFile(source, { type: 'npm', nameKey: name, versionKey: versionKeyOf(version) }),
       ),
     ),
     readRoute(new RegExp(`${TAGS}$`), async (source, { params: { name = '' } }) =>

@@ -1,13 +1,30 @@
-import { contentOf, noteDownload, type VersionWithFiles } from '@/core/packages/find';
-import type { FileView } from '@/core/packages/view';
+import Negotiator from 'negotiator';
+import type { PackageDocument } from '@/core/packages/documents';
+import { contentOf, noteDownload } from '@/core/packages/find';
+import type { Downloadable, SentFile } from '@/core/packages/stored-file';
 import type { GatewayContext } from '../../context';
-import { attachment, sendBlob } from '../../send-blob';
+import { attachment, isFresh, sendBlob, sendBytes } from '../../send-blob';
 
 export function published(): Response {
   return Response.json({ message: '201 Created' }, { status: 201 });
 }
 
-export function sendFile(context: GatewayContext, file: FileView): Promise<Response> {
+export function sendDocument(
+  context: GatewayContext,
+  contentType: string,
+  { version, content, gzipped }: PackageDocument,
+): Response {
+  const headers = { ETag: `W/"${version}"`, Vary: 'Accept-Encoding' };
+  if (isFresh(context, `"${version}"`)) return new Response(null, { status: 304, headers });
+  const isGzipped = new Negotiator(context.env.incoming).encoding(['gzip', 'identity']) === 'gzip';
+  return sendBytes(
+    context,
+    { ...headers, 'Content-Type': contentType, ...(isGzipped && { 'Content-Encoding': 'gzip' }) },
+    isGzipped ? gzipped : content,
+  );
+}
+
+export function sendFile(context: GatewayContext, file: SentFile): Promise<Response> {
   return sendBlob(context, contentOf(file), {
     'Content-Disposition': attachment(file.name),
     'X-Checksum-Md5': file.md5,
@@ -17,7 +34,7 @@ export function sendFile(context: GatewayContext, file: FileView): Promise<Respo
 }
 
 /** Sends the file that a version was looked up by. */
-export async function download(context: GatewayContext, version: VersionWithFiles): Promise<Response> {
+export async function download(context: GatewayContext, version: Downloadable): Promise<Response> {
   if (context.env.incoming.method === 'GET') await noteDownload(version);
   return sendFile(context, version.files[0]);
 }

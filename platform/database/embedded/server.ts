@@ -66,6 +66,9 @@ async function launch(
     `port=${port}`,
     'unix_socket_directories=',
     'log_checkpoints=off',
+    // Neither is of use to short queries on one server, and both cost memory.
+    'jit=off',
+    'max_logical_replication_workers=0',
     // Failing statements and rows would put users' data in the log.
     'log_min_error_statement=panic',
     'log_error_verbosity=terse',

@@ -12,3 +12,5 @@ CREATE UNIQUE INDEX "identities_user_id_issuer_key" ON "identities"("user_id", "
 CREATE TABLE "repository_removals" (
     "storage_key" TEXT NOT NULL PRIMARY KEY
 );
+
+ALTER TABLE "sessions" ADD COLUMN "connect_until" TIMESTAMP(3);

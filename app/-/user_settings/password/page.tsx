@@ -5,7 +5,7 @@ import { Shell } from '@/components/shell/shell';
 import { PageHeader } from '@/components/ui/page-header';
 import { PasswordForm } from '@/components/users/password-form';
 import { SingleSignOn } from '@/components/users/single-sign-on';
-import { describeSignIn } from '@/core/sessions/single-sign-on';
+import { describeSignIn } from '@/core/sessions/identities';
 import { config } from '@/platform/config/config';
 
 export const generateMetadata = titled('password');
@@ -23,11 +23,11 @@ export default async function PasswordPage(props: PageProps): Promise<ReactNode>
         description={t(hasPassword ? 'password.description' : 'password.none')}
       />
       {hasPassword && <PasswordForm username={user.username} />}
-      {oidc && (
+      {oidc && hasPassword && (
         <SingleSignOn
           provider={oidc.name ?? new URL(oidc.issuer).host}
           isConnected={isConnected}
-          wasTaken={(await textParam(props, 'provider')) === 'taken'}
+          outcome={await textParam(props, 'provider')}
         />
       )}
     </Shell>

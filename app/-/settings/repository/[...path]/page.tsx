@@ -10,6 +10,7 @@ import { PageHeader } from '@/components/ui/page-header';
 import { getMirror } from '@/core/mirrors/mirrors';
 import { refTo } from '@/core/namespaces/ref';
 import { areDeployTokensBarred } from '@/core/settings/load';
+import { listDeployTokens } from '@/core/tokens/find';
 import { getLifetime } from '@/core/tokens/lifetime';
 
 export const generateMetadata = titledInPlace('repository');
@@ -26,6 +27,7 @@ export default async function RepositorySettingsPage(props: PlacePageProps): Pro
         <DeployTokensPanel
           key={namespace.id}
           canManage={allowed.includes('deploy-token:create')}
+          firstPage={await listDeployTokens(caller, refTo(namespace), { state: 'active', newestFirst: true })}
           barred={await areDeployTokensBarred()}
           maxDays={(await getLifetime(caller, refTo(namespace))).maxDays}
           {...await guideSettingOf(caller, namespace)}

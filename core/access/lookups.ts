@@ -1,0 +1,77 @@
+import { lookup } from '@/platform/database/lookup';
+import type { DeployCaller, TokenIdentity, UserIdentity } from './caller';
+
+export interface DeployRow {
+  id: number;
+  username: string | null;
+  scopes: string[];
+  expiresAt: Date | null;
+  revokedAt: Date | null;
+  disabledAt: Date | null;
+  allowedIps: string[];
+  holder: DeployCaller['holder'];
+  generation: number;
+  endsAt: Date | null;
+  jobId: number | null;
+  jobExpiresAt: Date;
+  jobEndedAt: Date | null;
+  external: { enabled: boolean; allowDeployTokens: boolean; url: string } | null;
+}
+
+// Each of a deploy token's three kinds of secret, in the columns of `secret` below.
+const CURRENT =
+  'SELECT id, generation, NULL::timestamp, NULL::int, NULL::timestamp, NULL::timestamp FROM deploy_tokens s';
+const RETIRED =
+  'SELECT token_id, generation, ends_at, NULL::int, NULL::timestamp, NULL::timestamp FROM retired_secrets s';
+const OF_JOB =
+  'SELECT deploy_token_id, NULL::int, NULL::timestamp, id, expires_at, ended_at FROM job_passwords s';
+
+/** All that a decision needs of a deploy token, for the first of `secrets` that finds one. */
+function deployTokenOf(...secrets: string[]): string {
+  return `
+    SELECT t.id, username, scopes, expires_at AS "expiresAt", revoked_at AS "revokedAt", disabled_at AS "disabledAt",
+      allowed_ips AS "allowedIps", coalesce(secret.generation, t.generation) AS generation, "endsAt", "jobId", "jobExpiresAt", "jobEndedAt",
+      (SELECT json_build_object('id', id, 'kind', kind, 'ancestorIds', ancestor_ids) FROM namespaces WHERE id = holder_id) AS holder,
+      (SELECT json_build_object('enabled', enabled, 'allowDeployTokens', allow_deploy_tokens, 'url', url)
+       FROM external_authorization WHERE id = 1) AS external
+    FROM (${secrets.join(' UNION ALL ')} LIMIT 1) secret (token_id, generation, "endsAt", "jobId", "jobExpiresAt", "jobEndedAt")
+    JOIN deploy_tokens t ON t.id = token_id`;
+}
+
+export const deployTokenBySecret = lookup<{ secretHash: string }, DeployRow>(
+  { secretHash: 'text' },
+  deployTokenOf(
+    ...[CURRENT, RETIRED, OF_JOB].map((secrets) => `${secrets} WHERE s.secret_hash = asked."secretHash"`),
+  ),
+);
+
+export const deployTokenById = lookup<{ id: number; generation: number }, DeployRow>(
+  { id: 'int', generation: 'int' },
+  deployTokenOf(
+    `${CURRENT} WHERE s.id = asked.id AND s.generation = asked.generation`,
+    `${RETIRED} WHERE s.token_id = asked.id AND s.generation = asked.generation`,
+  ),
+);
+
+export const deployTokenByJob = lookup<{ id: number }, DeployRow>(
+  { id: 'int' },
+  deployTokenOf(`${OF_JOB} WHERE s.id = asked.id`),
+);
+
+export interface PersonalRow extends TokenIdentity, Omit<UserIdentity, 'id'> {
+  userId: number;
+}
+
+const PERSONAL = `
+  SELECT t.id, scopes, expires_at AS "expiresAt", revoked_at AS "revokedAt",
+    user_id AS "userId", username, u.name, email, is_admin AS "isAdmin", blocked_at AS "blockedAt"
+  FROM personal_tokens t JOIN users u ON u.id = user_id`;
+
+export const personalTokenBySecret = lookup<{ secretHash: string }, PersonalRow>(
+  { secretHash: 'text' },
+  `${PERSONAL} WHERE secret_hash = asked."secretHash"`,
+);
+export const personalTokenById = lookup<{ id: number }, PersonalRow>(
+  { id: 'int' },
+  `${PERSONAL} WHERE t.id = asked.id`,
+);

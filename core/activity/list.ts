@@ -1,0 +1,94 @@
+import { db, sql, type Prisma } from '@/platform/database/client';
+import { whereMember } from '../access/access-level';
+import { authorizeUser } from '../access/authorize';
+import type { Caller, UserIdentity } from '../access/caller';
+import { narrowedByService } from '../access/external';
+import { ROLES } from '../access/roles';
+import { mapPage, paginate, type Page, type PageRequest } from '../input/paging';
+import type { NamespaceRef } from '../namespaces/ref';
+import { loadHeldToken } from '../tokens/find';
+import type { Attempt, Tally } from './terms';
+
+export interface ActivityView extends Omit<Attempt, 'namespaceId' | 'oldGeneration'>, Tally {
+  oldSecret: boolean;
+  /** The project or group. Null if there was none, or the viewer cannot see it. */
+  path: string | null;
+}
+
+type Row = Omit<ActivityView, 'path'> & Pick<Attempt, 'namespaceId'>;
+
+/** Hops through the index from one id to the next, where DISTINCT would read every row. */
+async function namespacesNamedBy(tokenId: number): Promise<number[]> {
+  const rows = await db().$queryRaw<{ id: number }[]>`
+    WITH RECURSIVE named (id) AS (
+      SELECT 0 UNION ALL
+      SELECT (SELECT min(namespace_id) FROM token_activity WHERE token_id = ${tokenId} AND namespace_id > id) FROM named WHERE id IS NOT NULL)
+    SELECT id FROM named WHERE id > 0`;
+  return rows.map(({ id }) => id);
+}
+
+async function pathsVisibleTo(user: UserIdentity, ids: number[]): Promise<Map<number, string>> {
+  const where = { AND: [{ id: { in: ids } }, user.isAdmin ? {} : await whereMember(user, ROLES.guest)] };
+  const visible = await db().namespace.findMany({
+    where: await narrowedByService(user, 'namespace:read', where),
+    select: { id: true, fullPath: true },
+  });
+  return new Map(visible.map(({ id, fullPath }) => [id, fullPath]));
+}
+
+/** Hidden projects are folded with those that do not exist, or the rows would tell the two apart. */
+function folded(chosen: Prisma.Sql, hiddenIds: number[]): Prisma.Sql {
+  return sql`
+    SELECT CASE WHEN namespace_id <> ALL(${hiddenIds}::int[]) THEN namespace_id END AS "namespaceId",
+      service, action, address, client, reason, scope, old_generation IS NOT NULL AS "oldSecret",
+      sum(count)::int AS count, min(first_at) AS "firstAt", max(last_at) AS "lastAt"
+    FROM token_activity WHERE ${chosen}
+    GROUP BY 1, 2, 3, 4, 5, 6, 7, old_generation, date_trunc('hour', first_at),
+      CASE WHEN namespace_id <> ALL(${hiddenIds}::int[]) THEN key END`;
+}
+
+async function countFolded(chosen: Prisma.Sql, hiddenIds: number[]): Promise<number> {
+  const unnamed = sql`${chosen} AND (namespace_id IS NULL OR namespace_id = ANY(${hiddenIds}::int[]))`;
+  const [{ total }] = await db().$queryRaw<[{ total: number }]>`
+    SELECT ((SELECT count(*) FROM token_activity WHERE ${chosen}) - (SELECT count(*) FROM token_activity WHERE ${unnamed})
+      + (SELECT count(*) FROM (${folded(unnamed, hiddenIds)}) folded))::int AS total`;
+  return total;
+}
+
+/** Rows fold only within an hour, so it takes just enough of the latest hours, and more if they folded into too few. */
+async function readFolded(
+  chosen: Prisma.Sql,
+  hiddenIds: number[],
+  { skip, take }: { skip: number; take: number },
+): Promise<Row[]> {
+  for (let enough = skip + take; ; enough *= 8) {
+    const [edge] = await db().$queryRaw<{ since: Date }[]>`
+      SELECT date_trunc('hour', first_at) AS since FROM token_activity WHERE ${chosen} ORDER BY first_at DESC LIMIT 1 OFFSET ${enough}`;
+    const recent = edge ? sql`${chosen} AND first_at >= ${edge.since}` : chosen;
+    const rows = await db().$queryRaw<
+      Row[]
+    >`${folded(recent, hiddenIds)} ORDER BY "lastAt" DESC, 1, 2, 3, 4, 5, 6 LIMIT ${take} OFFSET ${skip}`;
+    if (!edge || rows.length === take) return rows;
+  }
+}
+
+/** The latest first. */
+export async function listActivity(
+  caller: Caller,
+  holder: NamespaceRef,
+  tokenId: number,
+  query: PageRequest & { refusedOnly?: boolean },
+): Promise<Page<ActivityView>> {
+  const { namespace, user } = await authorizeUser(caller, 'deploy-token:watch', holder);
+  const { id } = await loadHeldToken(namespace.id, tokenId);
+  const named = await namespacesNamedBy(id);
+  const paths = await pathsVisibleTo(user, named);
+  const hiddenIds = named.filter((namespaceId) => !paths.has(namespaceId));
+  const chosen = query.refusedOnly ? sql`token_id = ${id} AND reason IS NOT NULL` : sql`token_id = ${id}`;
+  const page = await paginate(
+    query,
+    () => countFolded(chosen, hiddenIds),
+    (window) => readFolded(chosen, hiddenIds, window),
+  );
+  return mapPage(page, ({ namespaceId, ...row }) => ({ ...row, path: paths.get(namespaceId ?? 0) ?? null }));
+}

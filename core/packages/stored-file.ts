@@ -1,0 +1,42 @@
+import { lookup } from '@/platform/database/lookup';
+import { missing } from '../errors';
+import { projectIdsIn } from './find';
+import type { PackageSource } from './open';
+import type { PackageType } from './types';
+import type { FileView, PackageView } from './view';
+
+/** All that a download needs of a version. */
+export interface Downloadable extends Pick<PackageView, 'id' | 'downloadedAt'> {
+  files: [SentFile, ...SentFile[]];
+}
+
+export type SentFile = Pick<FileView, 'name' | 'size' | 'md5' | 'sha1' | 'sha256' | 'sha512'>;
+
+interface FileName {
+  type: PackageType;
+  nameKey: string;
+  versionKey: string;
+  /** Without it, the version's newest file. */
+  key?: string;
+}
+
+const findFile = lookup<FileName & { projectIds: number[] }, SentFile & Omit<Downloadable, 'files'>>(
+  { projectIds: 'int[]', type: 'text', nameKey: 'text', versionKey: 'text', key: 'text' },
+  `SELECT version.id, downloaded_at AS "downloadedAt", name, size, md5, sha1, substr(digest, 8) AS sha256, sha512 FROM (
+     SELECT p.* FROM unnest(asked."projectIds") project, LATERAL (
+       SELECT id, downloaded_at FROM packages
+       WHERE project_id = project AND type = asked.type AND name_key = asked."nameKey" AND version_key = asked."versionKey" LIMIT 1) p
+     ORDER BY id LIMIT 1) version,
+   LATERAL (SELECT * FROM package_files WHERE package_id = version.id AND key = coalesce(asked.key, key) OFFSET 0) file
+   ORDER BY file.id DESC`,
+);
+
+/** The file that `findVersions` would list first, without the cost of the rest. */
+export async function requireFile(source: PackageSource, name: FileName): Promise<Downloadable> {
+  const found = await findFile({
+    ...name,
+    projectIds: await projectIdsIn(source, { type: name.type, nameKey: name.nameKey }),
+  });
+  if (!found) throw missing('package');
+  return { id: found.id, downloadedAt: found.downloadedAt, files: [found] };
+}

@@ -1,0 +1,78 @@
+import { db, isUniqueViolation } from '@/platform/database/client';
+import { authorizeOnInstance } from '../access/authorize';
+import type { Caller } from '../access/caller';
+import { recordAudit } from '../audit/record';
+import { invalid } from '../errors';
+import { validate } from '../input/validate';
+import { loadUser } from '../users/find';
+import { NO_PASSWORD } from '../users/password-hash';
+import { currentPasswordSchema } from '../users/schema';
+import { checkPassword } from './check-password';
+import { claimsSchema, link } from './single-sign-on';
+
+const CONNECT_MS = 15 * 60_000;
+
+function sessionOf(caller: Caller): { id: string; userId: number } {
+  const person = authorizeOnInstance(caller, 'user:change-password');
+  return { id: person.kind === 'session' ? person.sessionId : '', userId: person.user.id };
+}
+
+export async function describeSignIn(
+  caller: Caller,
+): Promise<{ hasPassword: boolean; isConnected: boolean }> {
+  const { passwordHash, identities } = await db().user.findUniqueOrThrow({
+    where: { id: sessionOf(caller).userId },
+    include: { identities: true },
+  });
+  return { hasPassword: passwordHash !== NO_PASSWORD, isConnected: identities.length > 0 };
+}
+
+/** A connected account is as good as the password, so a borrowed session must not be enough to add one. */
+export async function beginConnecting(caller: Caller, input: unknown, address: string): Promise<void> {
+  const { id, userId } = sessionOf(caller);
+  const { currentPassword: password } = validate(currentPasswordSchema, input);
+  if (!(await checkPassword({ account: await loadUser(userId), password, address })))
+    throw invalid('currentPassword', 'passwordWrong');
+  await db().session.updateMany({ where: { id }, data: { connectUntil: new Date(Date.now() + CONNECT_MS) } });
+}
+
+/** For a user who has proved both accounts, whatever their emails. "taken" means that the provider's is somebody else's. */
+export async function connectProvider(
+  caller: Caller,
+  verifiedClaims: unknown,
+): Promise<'connected' | 'taken' | 'late'> {
+  const { id, userId } = sessionOf(caller);
+  const claims = claimsSchema.parse(verifiedClaims);
+  const { count } = await db().session.updateMany({
+    where: { id, connectUntil: { gt: new Date() } },
+    data: { connectUntil: null },
+  });
+  if (count === 0) return 'late';
+  try {
+    await db().$transaction(async (transaction) => {
+      await transaction.identity.deleteMany({ where: { userId } });
+      await link(transaction, await transaction.user.findUniqueOrThrow({ where: { id: userId } }), claims);
+    });
+    return 'connected';
+  } catch (error) {
+    if (isUniqueViolation(error)) return 'taken';
+    throw error;
+  }
+}
+
+/** Also ends the user's other sessions, which that account may have begun. Nobody removes their only way in. */
+export async function disconnectProvider(caller: Caller): Promise<void> {
+  const { id, userId } = sessionOf(caller);
+  const user = await loadUser(userId);
+  if (user.passwordHash === NO_PASSWORD) throw invalid('currentPassword', 'required');
+  await db().$transaction(async (transaction) => {
+    if ((await transaction.identity.deleteMany({ where: { userId } })).count === 0) return;
+    await transaction.session.deleteMany({ where: { userId, id: { not: id } } });
+    await recordAudit(transaction, {
+      event: 'user_identity_unlinked',
+      author: user,
+      targetId: userId,
+      details: { username: user.username },
+    });
+  });
+}

@@ -1,0 +1,26 @@
+import { buffer } from 'node:stream/consumers';
+import { LRUCache } from 'lru-cache';
+import { singleFlight } from '../single-flight';
+import { readBlob } from './store';
+
+export const SMALL_BLOB_BYTES = 512 * 1024;
+
+const cache = new LRUCache<string, Buffer>({
+  maxSize: 16 * 1024 * 1024,
+  sizeCalculation: ({ length }) => length + 512,
+  ttl: 60_000,
+  ttlAutopurge: true,
+});
+const readOnce = singleFlight<Buffer>();
+
+/** From memory where possible. What a digest names never changes, and knowing one grants nothing here. */
+export async function readSmallBlob(digest: string): Promise<Buffer> {
+  return (
+    cache.get(digest) ??
+    readOnce(digest, async () => {
+      const content = await buffer(readBlob(digest));
+      cache.set(digest, content);
+      return content;
+    })
+  );
+}

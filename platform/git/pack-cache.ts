@@ -1,0 +1,112 @@
+import { createHash } from 'node:crypto';
+import { readFile } from 'node:fs/promises';
+import { join } from 'node:path';
+import { PassThrough, Readable } from 'node:stream';
+import { buffer } from 'node:stream/consumers';
+import { LRUCache } from 'lru-cache';
+import { coalesced } from '../batch';
+import type { Bytes } from '../blobs/object-store';
+import { config } from '../config/config';
+import { metrics } from '../metrics';
+import { currentRequest } from '../request-context';
+import { repositoryPath } from './repository';
+import { runGit } from './run';
+import { Spool } from './spool';
+import { exchangeWithGit, type GitExchange } from './transport';
+
+const MAX_REQUEST_BYTES = 256 * 1024;
+
+const spools = new LRUCache<string, Spool>({
+  max: 256,
+  ttl: 10 * 60_000,
+  ttlAutopurge: true,
+  dispose: (spool) => spool.release(),
+});
+let usedBytes = 0;
+
+const room = {
+  /** Makes way by dropping the packs that nobody is reading, the least recently asked for first. */
+  take(bytes: number): boolean {
+    const fits = (): boolean => usedBytes + bytes <= config().gitCacheBytes;
+    for (const key of fits() ? [] : [...spools.rkeys()])
+      if (!fits() && spools.peek(key)?.isIdle) spools.delete(key);
+    if (!fits()) return false;
+    usedBytes += bytes;
+    return true;
+  },
+  give: (bytes: number): void => void (usedBytes -= bytes),
+};
+
+/** Read from the repository itself, so that it does not matter which node or job changed it. */
+const stateOfRefs = coalesced(async (storageKey: string) => {
+  const path = repositoryPath(storageKey);
+  const refs = await runGit([`--git-dir=${path}`, 'for-each-ref', '--format=%(objectname) %(refname)']);
+  return createHash('sha256')
+    .update(refs)
+    .update(await readFile(join(path, 'HEAD')))
+    .digest('hex');
+});
+
+let capabilities: Buffer | undefined;
+
+/** Version 2 opens with what Git can do, which is the same for every repository and not worth a process. */
+async function sendCapabilities(storageKey: string, exchange: GitExchange): Promise<boolean> {
+  if (!capabilities) {
+    const output = new PassThrough();
+    if (!(await exchangeWithGit('upload-pack', storageKey, { ...exchange, openResponse: () => output })))
+      return false;
+    capabilities = await buffer(output.end());
+  }
+  exchange.openResponse().write(capabilities);
+  return true;
+}
+
+/** The whole request if it is short, and in any case a stream of all of it. */
+async function peek(request: Bytes): Promise<{ whole?: Buffer; bytes: Bytes }> {
+  const rest = request[Symbol.asyncIterator]();
+  const chunks: Uint8Array[] = [];
+  for (let size = 0; size <= MAX_REQUEST_BYTES;) {
+    const next = await rest.next();
+    if (next.done) return { whole: Buffer.concat(chunks), bytes: Readable.from(chunks) };
+    chunks.push(next.value);
+    size += next.value.length;
+  }
+  async function* rejoined(): Bytes {
+    yield* chunks;
+    yield* { [Symbol.asyncIterator]: () => rest };
+  }
+  return { bytes: rejoined() };
+}
+
+/**
+ * `exchangeWithGit` for upload-pack, where clients that ask for the same pack of the same refs share one computation.
+ * The caller has decided access for this very request.
+ */
+export async function exchangeForFetch(storageKey: string, exchange: GitExchange): Promise<boolean> {
+  const { protocol, request, openResponse, signal } = exchange;
+  if (!request && protocol === 'version=2') return sendCapabilities(storageKey, exchange);
+  const { whole, bytes } = request ? await peek(request) : {};
+  if (!whole?.includes('want ') || config().gitCacheBytes === 0)
+    return exchangeWithGit('upload-pack', storageKey, { ...exchange, request: bytes });
+
+  const key = [
+    storageKey,
+    protocol,
+    await stateOfRefs(storageKey),
+    createHash('sha256').update(whole).digest('hex'),
+  ].join(' ');
+  const known = spools.get(key);
+  const spool = known?.isWhole ? known : new Spool(config().dataDir, room);
+  metrics().packCache.inc({ result: spool === known ? 'hit' : 'miss' });
+  if (spool !== known) {
+    spools.set(key, spool);
+    const shared = {
+      protocol,
+      request: bytes,
+      openResponse: () => spool.input,
+      signal: spool.abandoned.signal,
+    };
+    void spool.finish(exchangeWithGit('upload-pack', storageKey, shared));
+  }
+  return spool.copyTo(openResponse, currentRequest()?.link, signal);
+}

@@ -1,0 +1,160 @@
+import { randomUUID } from 'node:crypto';
+import { mkdir, open, unlink, type FileHandle } from 'node:fs/promises';
+import { join } from 'node:path';
+import { Writable } from 'node:stream';
+import { lendFrom } from '../files';
+import type { ClientLink } from '../request-context';
+import { sendAll } from '../send';
+
+const STALLED_SECONDS = 10;
+const WAKE_MS = 100;
+
+interface Reader {
+  position: number;
+  link: ClientLink | undefined;
+}
+
+/** Without a name, so that nothing is left of it however the process ends. */
+async function openNamelessFile(folder: string): Promise<FileHandle> {
+  const path = join(folder, `.pack-${randomUUID()}`);
+  await mkdir(folder, { recursive: true });
+  const file = await open(path, 'wx+', 0o600);
+  await unlink(path);
+  return file;
+}
+
+/**
+ * One process's output for any number of readers, each at its own pace, through a file. If there is no more room for
+ * that, the readers who are already there get the rest in step, straight from the process.
+ */
+export class Spool {
+  /** Fires when the last reader has left before the end. */
+  readonly abandoned = new AbortController();
+  /** Of the file. */
+  size = 0;
+  private file: FileHandle | undefined;
+  private overflow: { start: number; chunk: Buffer } | undefined;
+  private outcome: { succeeded: boolean } | { error: unknown } | undefined;
+  private isKept = true;
+  private waking: NodeJS.Timeout | undefined;
+  private readonly readers = new Set<Reader>();
+  private readonly waiting: (() => void)[] = [];
+
+  readonly input = new Writable({
+    highWaterMark: 1024 * 1024,
+    writev: (chunks, done) =>
+      void this.append(chunks.map(({ chunk }) => chunk as Buffer)).then(() => done(), done),
+  });
+
+  constructor(
+    private readonly folder: string,
+    private readonly room: { take: (bytes: number) => boolean; give: (bytes: number) => void },
+  ) {}
+
+  get isIdle(): boolean {
+    return this.readers.size === 0;
+  }
+
+  /** Whether a new reader would get all of it. */
+  get isWhole(): boolean {
+    const hasFailed = this.outcome !== undefined && !('succeeded' in this.outcome && this.outcome.succeeded);
+    return !hasFailed && !this.overflow && !this.abandoned.signal.aborted;
+  }
+
+  async finish(producing: Promise<boolean>): Promise<void> {
+    const outcome = await producing.then(
+      (succeeded) => ({ succeeded }),
+      (error: unknown) => ({ error }),
+    );
+    await new Promise((written) => this.input.end(written));
+    this.outcome = outcome;
+    this.changed();
+  }
+
+  /** Frees the file, once its readers have ended. */
+  release(): void {
+    this.isKept = false;
+    this.changed();
+  }
+
+  /** Returns whether the process succeeded. */
+  async copyTo(
+    openTarget: () => Writable,
+    link: ClientLink | undefined,
+    signal: AbortSignal,
+  ): Promise<boolean> {
+    const reader = { position: 0, link };
+    const wake = (): void => this.changed();
+    const lent = {};
+    let target: Writable | undefined;
+    this.readers.add(reader);
+    signal.addEventListener('abort', wake);
+    try {
+      for (;;) {
+        signal.throwIfAborted();
+        const { file, size, overflow, outcome } = this;
+        if (file && reader.position < size) {
+          await sendAll(lendFrom(file, reader.position, size, lent), (target ??= openTarget()));
+          reader.position = size;
+        } else if (overflow?.start === reader.position) {
+          await sendAll([overflow.chunk], (target ??= openTarget()));
+          reader.position += overflow.chunk.length;
+          wake();
+        } else if (!outcome) await this.change();
+        else if ('error' in outcome) throw outcome.error;
+        else return outcome.succeeded;
+      }
+    } finally {
+      signal.removeEventListener('abort', wake);
+      this.readers.delete(reader);
+      if (this.isIdle && !this.outcome) this.abandoned.abort();
+      wake();
+    }
+  }
+
+  private async append(chunks: Buffer[]): Promise<void> {
+    if (!this.overflow && (await this.store(chunks))) return this.grew();
+    const start = this.overflow ? this.overflow.start + this.overflow.chunk.length : this.size;
+    this.overflow = { start, chunk: Buffer.concat(chunks) };
+    this.changed();
+    const behind = (): Reader[] => [...this.readers].filter(({ position }) => position <= start);
+    const watching = setInterval(() => {
+      if (behind().length === this.readers.size) return;
+      for (const { link } of behind()) if (link && link.stalledSeconds >= STALLED_SECONDS) link.cut();
+    }, 1000);
+    while (behind().length > 0) await this.change();
+    clearInterval(watching);
+  }
+
+  private async store(chunks: Buffer[]): Promise<boolean> {
+    const length = chunks.reduce((total, chunk) => total + chunk.length, 0);
+    if (!this.room.take(length)) return false;
+    // A full disk must not stop clones.
+    this.file ??= await openNamelessFile(this.folder).catch(() => undefined);
+    const written = await this.file?.writev(chunks).catch(() => undefined);
+    const isStored = written?.bytesWritten === length;
+    if (isStored) this.size += length;
+    else this.room.give(length);
+    return isStored;
+  }
+
+  /** Git writes in small pieces, and waking every reader for each would cost more than computing the pack did. */
+  private grew(): void {
+    this.waking ??= setTimeout(() => {
+      this.waking = undefined;
+      this.changed();
+    }, WAKE_MS);
+  }
+
+  private change(): Promise<void> {
+    return new Promise((wake) => this.waiting.push(wake));
+  }
+
+  private changed(): void {
+    for (const wake of this.waiting.splice(0)) wake();
+    if (!this.file || !this.outcome || !this.isIdle || (this.isKept && this.isWhole)) return;
+    void this.file.close().catch(() => undefined);
+    this.file = undefined;
+    this.room.give(this.size);
+  }
+}
