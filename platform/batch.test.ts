@@ -41,6 +41,14 @@ describe.each([
     );
   });
 
+  it('goes on beside a call that never ends', async () => {
+    let calls = 0;
+    const read = create(() => (++calls === 1 ? new Promise(() => undefined) : Promise.resolve('answered')));
+    void read(1);
+    await nextTurn();
+    expect(await read(1)).toBe('answered');
+  });
+
   it('goes on after a failure', async () => {
     let isDown = true;
     const read = create(async () => (isDown ? Promise.reject(new Error('down')) : 'up'));

@@ -1,4 +1,6 @@
 const MAX_BATCH = 500;
+/** A call that takes longer holds up no others: its connection may have gone silent. */
+const PATIENCE_MS = 500;
 
 interface Question<Key, Answer> {
   key: Key;
@@ -24,7 +26,10 @@ export function batched<Key, Answer>(
       waiting.delete(name);
       settle(answers.then((all) => all[index] as Answer));
     }
-    await answers.catch(() => undefined);
+    await new Promise<void>((goOn) => {
+      const timer = setTimeout(goOn, PATIENCE_MS);
+      void answers.catch(() => undefined).then(() => goOn(clearTimeout(timer)));
+    });
     isBusy = waiting.size > 0;
     if (isBusy) setImmediate(() => void sendWaiting());
     else onIdle?.();

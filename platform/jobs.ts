@@ -1,10 +1,11 @@
 import PgBoss from 'pg-boss';
-import { pool } from './database/client';
+import { pool, withTransaction } from './database/pool';
 import { log } from './log';
 import { processWide } from './process-wide';
 
 const POLLING_SECONDS = 3;
 const STOP_TIMEOUT_MS = 10_000;
+const SET_UP_LOCK = 47_283_702;
 
 export interface ScheduledJob {
   name: string;
@@ -28,16 +29,22 @@ export async function startJobs(jobs: ScheduledJob[]): Promise<{ stop: () => Pro
   const boss = queue();
   const stopping = new AbortController();
   boss.on('error', (error) => log().warn({ err: error }, 'the job queue failed, and will try again'));
-  await boss.start();
-  for (const { name, schedule, concurrency, run } of jobs) {
-    // Both policies keep runs from piling up behind a slow one. "stately" also keeps them from overlapping.
-    await boss.createQueue(name, {
-      name,
-      policy: concurrency ? 'short' : 'stately',
-      retryLimit: 0,
-      expireInMinutes: 55,
-    });
-    await boss.schedule(name, schedule);
+  // pg-boss creates its schema and its queues in ways that fail when two nodes do so at once.
+  await withTransaction(async (client) => {
+    await client.query('SELECT pg_advisory_xact_lock($1)', [SET_UP_LOCK]);
+    await boss.start();
+    for (const { name, schedule, concurrency } of jobs) {
+      // Both policies keep runs from piling up behind a slow one. "stately" also keeps them from overlapping.
+      await boss.createQueue(name, {
+        name,
+        policy: concurrency ? 'short' : 'stately',
+        retryLimit: 0,
+        expireInMinutes: 55,
+      });
+      await boss.schedule(name, schedule);
+    }
+  });
+  for (const { name, concurrency, run } of jobs) {
     for (let worker = 0; worker < (concurrency ?? 1); worker++) {
       await boss.work(name, { pollingIntervalSeconds: POLLING_SECONDS }, () =>
         run(stopping.signal).catch((error: unknown) => {

@@ -4,7 +4,7 @@ import { processWide } from './process-wide';
 /** The connection that a request came on. */
 export interface ClientLink {
   /** For how long the server has been waiting for a client that hardly sends or reads. */
-  stalledSeconds: number;
+  readonly stalledSeconds: number;
   cut: () => void;
 }
 

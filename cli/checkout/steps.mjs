@@ -15,7 +15,7 @@ const LOCK = join(STATE, 'lock');
  * @param {string} message
  * @returns {never}
  */
-export function fail(message) {
+function fail(message) {
   console.error(`gatepass: ${message}`);
   process.exit(1);
 }

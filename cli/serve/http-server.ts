@@ -28,11 +28,14 @@ export interface HttpServer {
 function gatewayHandler(): RequestHandler {
   const gateway = createGateway();
   // Next.js shares this process, and needs the standard Request and Response left as they are.
-  const listener = getRequestListener((request, env) => refuseClimbing(env.incoming) ?? gateway.fetch(request, env), {
-    overrideGlobalObjects: false,
-    autoCleanupIncoming: false,
-    hostname: 'localhost',
-  });
+  const listener = getRequestListener(
+    (request, env) => refuseClimbing(env.incoming) ?? gateway.fetch(request, env),
+    {
+      overrideGlobalObjects: false,
+      autoCleanupIncoming: false,
+      hostname: 'localhost',
+    },
+  );
   return (request, response) => {
     for (const [name, value] of Object.entries(SAFETY_HEADERS)) response.setHeader(name, value);
     return listener(request, response);

@@ -57,9 +57,22 @@ export function TokenListView({
     );
   }
   if (!query.data) return <Loading />;
-  if (query.data.total === 0) return empty;
+  // What the server rendered is on the screen, and is being read again.
+  const checking = !query.isFetchedAfterMount && (
+    <span role="status" className="sr-only">
+      {t('tokens.loading')}
+    </span>
+  );
+  if (query.data.total === 0)
+    return (
+      <>
+        {checking}
+        {empty}
+      </>
+    );
   return (
     <div aria-busy={query.isPlaceholderData} className="aria-busy:opacity-60">
+      {checking}
       <Table label={label} columns={columns} rows={query.data.items} rowKey={(token) => token.id} />
       <Pagination page={query.data} onChange={setPage} />
     </div>

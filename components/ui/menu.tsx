@@ -2,7 +2,7 @@
 
 import { Check } from 'lucide-react';
 import { DropdownMenu } from 'radix-ui';
-import type { ComponentProps, ReactNode } from 'react';
+import type { ReactNode } from 'react';
 
 const ITEM =
   'flex cursor-pointer items-center gap-2.5 rounded-md px-2.5 py-2 outline-none data-highlighted:bg-hover [&_svg]:size-4 [&_svg]:text-muted';
@@ -27,10 +27,6 @@ export function Menu({ trigger, align = 'end', children }: MenuProps): ReactNode
       </DropdownMenu.Content>
     </DropdownMenu.Root>
   );
-}
-
-export function MenuItem(props: ComponentProps<typeof DropdownMenu.Item>): ReactNode {
-  return <DropdownMenu.Item {...props} className={ITEM} />;
 }
 
 interface MenuChoicesProps<Value> {

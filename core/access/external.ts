@@ -103,12 +103,23 @@ export async function narrowedByService(
   };
 }
 
+/** The projects below a group that the service keeps the user from. */
+export async function refusedBelow(
+  user: UserIdentity,
+  action: Action,
+  groupId: number,
+): Promise<{ id: number; classificationLabel: string }[]> {
+  if (!(await serviceFor(user, action))) return [];
+  const below = { ancestorIds: { has: groupId } };
+  return db().namespace.findMany({
+    where: { ...below, NOT: await narrowedByService(user, action, below) },
+    select: { id: true, classificationLabel: true },
+  });
+}
+
 /** For what would reach into every project below a group at once. Throws unless the service allows each. */
 export async function requireAllBelow(user: UserIdentity, action: Action, groupId: number): Promise<void> {
-  const below = { ancestorIds: { has: groupId } };
-  const allowed = await narrowedByService(user, action, below);
-  const refused =
-    allowed !== below && (await db().namespace.findFirst({ where: { ...below, NOT: allowed } }));
+  const [refused] = await refusedBelow(user, action, groupId);
   if (!refused) return;
   const denial = await externalDenial(user, action, refused.classificationLabel);
   throw new CoreError({ type: 'denied', denial: denial ?? { reason: 'external-refusal', said: undefined } });

@@ -1,7 +1,7 @@
 import { db, type Prisma } from '@/platform/database/client';
 import { authorizeOnInstance, authorizeUser } from '../access/authorize';
 import type { Caller } from '../access/caller';
-import { narrowedByService } from '../access/external';
+import { refusedBelow } from '../access/external';
 import { containing, mapPage, paginate, type Page, type PageRequest } from '../input/paging';
 import type { NamespaceRef } from '../namespaces/ref';
 import type { AuditEntry } from './record';
@@ -25,12 +25,7 @@ async function visibleAt(caller: Caller, place: NamespaceRef | null): Promise<Pr
     return {};
   }
   const { user, namespace, action } = await authorizeUser(caller, 'audit:read', place);
-  const below = { ancestorIds: { has: namespace.id } };
-  const allowed = await narrowedByService(user, action, below);
-  const refused =
-    allowed === below
-      ? []
-      : await db().namespace.findMany({ where: { ...below, NOT: allowed }, select: { id: true } });
+  const refused = await refusedBelow(user, action, namespace.id);
   return { placeIds: { has: namespace.id }, namespaceId: { notIn: refused.map(({ id }) => id) } };
 }
 

@@ -7,6 +7,7 @@ import { onHost } from '../repositories/host';
 import { REMOVE_DELETED } from '../repositories/host-operations';
 import { revokeMatching } from '../tokens/revoke';
 import type { NamespaceRef } from './ref';
+import { atOrBelow } from './subtree';
 import { withTreeLock } from './tree-lock';
 
 /** Deletes a project, or a group with everything below it. Their tokens are revoked, and kept for auditing. */
@@ -15,7 +16,7 @@ export async function deleteNamespace(caller: Caller, ref: NamespaceRef): Promis
   await requireAllBelow(grant.user, grant.action, grant.namespace.id);
 
   await withTreeLock(grant, async (transaction, { namespace }) => {
-    const subtree = { OR: [{ id: namespace.id }, { ancestorIds: { has: namespace.id } }] };
+    const subtree = atOrBelow(namespace.id);
     const doomed = await transaction.namespace.findMany({
       where: { ...subtree, kind: 'project' },
       select: { storageKey: true },

@@ -6,6 +6,7 @@ import { narrowedByService } from '../access/external';
 import { POLICY } from '../access/policy';
 import { ROLES } from '../access/roles';
 import type { NamespaceRef } from '../namespaces/ref';
+import { atOrBelow } from '../namespaces/subtree';
 
 /** Proof that the caller may read the packages of these projects. */
 export interface PackageSource {
@@ -21,10 +22,6 @@ export interface PackageTarget<Action extends WriteAction> extends PackageSource
   readonly [granted]?: Action;
   caller: Caller;
   project: Namespace;
-}
-
-function atOrBelow(id: number): Prisma.NamespaceWhereInput {
-  return { OR: [{ id }, { ancestorIds: { has: id } }] };
 }
 
 async function reachedBy(caller: Caller): Promise<Prisma.NamespaceWhereInput> {

@@ -7,6 +7,7 @@ import { DAY_MS } from '../input/expiry';
 import { containing, mapPage, paginate, type Page, type PageRequest } from '../input/paging';
 import { validate } from '../input/validate';
 import type { NamespaceRef } from '../namespaces/ref';
+import { atOrBelow } from '../namespaces/subtree';
 import { whereActive, whereInactive } from './find';
 import { revokeMatching } from './revoke';
 import { tokenIdsSchema, type InventoryFilter, type InventoryState } from './schema';
@@ -33,7 +34,7 @@ async function open(
     return { user, within: { deletedAt: null } };
   }
   const { user, namespace, action } = await authorizeUser(caller, `deploy-token:${purpose}`, group);
-  const subtree = { OR: [{ id: namespace.id }, { ancestorIds: { has: namespace.id } }] };
+  const subtree = atOrBelow(namespace.id);
   return { user, within: { deletedAt: null, holder: await narrowedByService(user, action, subtree) } };
 }
 

@@ -20,7 +20,15 @@ async function storePassword(user: User, password: string, author: UserCaller | 
     });
     await transaction.session.deleteMany({ where: { userId: user.id, id: { notIn: kept } } });
     // A rescue also shuts out whoever may have connected an account of their own.
-    if (!author) await transaction.identity.deleteMany({ where: { userId: user.id } });
+    const unlinked =
+      !author && (await transaction.identity.deleteMany({ where: { userId: user.id } })).count > 0;
+    if (unlinked)
+      await recordAudit(transaction, {
+        event: 'user_identity_unlinked',
+        author,
+        targetId: user.id,
+        details: { username: user.username },
+      });
     await recordAudit(transaction, {
       event: 'user_password_changed',
       author: author?.user ?? null,

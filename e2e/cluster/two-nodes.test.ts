@@ -30,7 +30,9 @@ beforeAll(async () => {
     GATEPASS_AUTH_FAILURE_LIMIT: '4',
   };
   // Together, so that they race for the migrations and for creating root.
-  nodes = await Promise.all([startServer({ env }), startServer({ env })]);
+  const starts = [startServer({ env }), startServer({ env })];
+  nodes = (await Promise.allSettled(starts)).flatMap(({ value }) => value ?? []);
+  await Promise.all(starts);
   front = { url: env.GATEPASS_URL, stop: await startBalancer(port, nodes) };
   project = await admin(front).project();
   token = await admin(front).deployToken(project, { scopes: ['read_repository', ...PUSH] });

@@ -30,7 +30,9 @@ function dispatch(context: GatewayContext): Promise<Response> | Response {
   if (LFS_PATH.test(path)) return serveLfs(context);
   const [, projectPath, endpoint] = GIT_ENDPOINT.exec(path) ?? [];
   if (!projectPath)
-    return isGitPath(path) ? render({ status: 404, message: 'Not found.' }) : Response.json({ error: '404 Not Found' }, { status: 404 });
+    return isGitPath(path)
+      ? render({ status: 404, message: 'Not found.' })
+      : Response.json({ error: '404 Not Found' }, { status: 404 });
 
   const advertising = endpoint === 'info/refs';
   const action = ACTIONS.get(advertising ? context.req.query('service') : endpoint);

@@ -5,6 +5,7 @@ import { config } from '../config/config';
 import { errorCode } from '../errors';
 import { pool } from './pool';
 
+const TIMEOUT_MS = 15_000;
 const { INT8, TIMESTAMP } = pg.types.builtins;
 
 /** As Prisma reads them: a timestamp is in UTC. No size here outgrows a number. */
@@ -12,7 +13,9 @@ const PARSERS = new Map<number, unknown>([
   [TIMESTAMP, (text: string) => new Date(`${text.replace(' ', 'T')}Z`)],
   [INT8, Number],
 ]);
-const TYPES: pg.CustomTypesConfig = { getTypeParser: (type) => PARSERS.get(type) ?? (pg.types.getTypeParser(type) as unknown) };
+const TYPES: pg.CustomTypesConfig = {
+  getTypeParser: (type) => PARSERS.get(type) ?? (pg.types.getTypeParser(type) as unknown),
+};
 
 /**
  * A query on the path of every machine's request, where Prisma costs too much. `select` finds at most one row for
@@ -31,7 +34,12 @@ export function lookup<Key extends object, Row>(
   async function findAll(keys: Key[]): Promise<(Row | undefined)[]> {
     try {
       // An external database may be behind a pooler, where a prepared statement does not last.
-      const statement = { name: config().databaseUrl ? undefined : name, text, types: TYPES };
+      const statement = {
+        name: config().databaseUrl ? undefined : name,
+        text,
+        types: TYPES,
+        query_timeout: TIMEOUT_MS,
+      };
       const { rows } = await pool().query<{ n: number }>(statement, [JSON.stringify(keys)]);
       const found = new Array<Row | undefined>(keys.length);
       for (const { n, ...row } of rows) found[n - 1] = row as Row;

@@ -83,7 +83,7 @@ export function isDatabaseOutage(error: unknown): boolean {
     /^(08...|57P0.|53300|ECONNREFUSED|ECONNRESET|EPIPE|P100[128]|P1017|P2024|P2037)$/.test(
       errorCode(error) ?? '',
     ) ||
-    /connection terminated|terminating connection|connection error|closed the connection|reach database server|database system is|timeout exceeded when trying to connect/i.test(
+    /query read timeout|connection terminated|terminating connection|connection error|closed the connection|reach database server|database system is|timeout exceeded when trying to connect/i.test(
       errorMessage(error),
     )
   );

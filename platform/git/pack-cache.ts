@@ -89,24 +89,24 @@ export async function exchangeForFetch(storageKey: string, exchange: GitExchange
   if (!whole?.includes('want ') || config().gitCacheBytes === 0)
     return exchangeWithGit('upload-pack', storageKey, { ...exchange, request: bytes });
 
-  const key = [
-    storageKey,
-    protocol,
-    await stateOfRefs(storageKey),
-    createHash('sha256').update(whole).digest('hex'),
-  ].join(' ');
+  const asked = `${storageKey} ${protocol} ${createHash('sha256').update(whole).digest('hex')}`;
+  const key = `${asked} ${await stateOfRefs(storageKey)}`;
   const known = spools.get(key);
-  const spool = known?.isWhole ? known : new Spool(config().dataDir, room);
-  metrics().packCache.inc({ result: spool === known ? 'hit' : 'miss' });
-  if (spool !== known) {
-    spools.set(key, spool);
-    const shared = {
-      protocol,
-      request: bytes,
-      openResponse: () => spool.input,
-      signal: spool.abandoned.signal,
-    };
-    void spool.finish(exchangeWithGit('upload-pack', storageKey, shared));
-  }
+  metrics().packCache.inc({ result: known?.isWhole ? 'hit' : 'miss' });
+  if (known?.isWhole) return known.copyTo(openResponse, currentRequest()?.link, signal);
+  // Sharing what does not fit would tie its readers to the slowest of them.
+  if (known?.hasOverflowed)
+    return exchangeWithGit('upload-pack', storageKey, { ...exchange, request: bytes });
+
+  const spool = new Spool(config().dataDir, room);
+  spools.set(key, spool);
+  const shared = {
+    protocol,
+    request: bytes,
+    openResponse: () => spool.input,
+    signal: spool.abandoned.signal,
+    link: spool,
+  };
+  void spool.finish(exchangeWithGit('upload-pack', storageKey, shared));
   return spool.copyTo(openResponse, currentRequest()?.link, signal);
 }

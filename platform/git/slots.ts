@@ -80,7 +80,7 @@ export function gitSlots(): GitSlots {
 }
 
 /** For the request that is being served. */
-export function takeGitSlot(signal?: AbortSignal): Promise<() => void> {
+export function takeGitSlot(signal?: AbortSignal, link?: ClientLink): Promise<() => void> {
   const request = currentRequest();
-  return gitSlots().take({ owner: request?.caller, link: request?.link }, signal);
+  return gitSlots().take({ owner: request?.caller, link: link ?? request?.link }, signal);
 }

@@ -71,3 +71,23 @@ it('is not kept after a failure, and is abandoned when its last reader leaves', 
   expect([left.abandoned.signal.aborted, left.isWhole]).toEqual([true, false]);
   await left.finish(Promise.resolve(false));
 });
+
+it('shows the stalled reader that holds its process up, whoever began it, and cuts only that one', async () => {
+  const spool = new Spool(folder, { take: () => false, give: () => undefined });
+  const gone = new AbortController();
+  const stuck = new Writable({ write: () => undefined });
+  const cut = () => {
+    gone.abort();
+    stuck.destroy();
+  };
+  const readings = Promise.all([
+    reader(spool),
+    spool.copyTo(() => stuck, { stalledSeconds: 12, cut }, gone.signal).catch(() => 'cut'),
+  ]);
+  expect(spool.stalledSeconds).toBe(0);
+  const finishing = spool.finish(sendAll([Buffer.from('pack')], spool.input).then(() => true));
+  await expect.poll(() => spool.stalledSeconds).toBe(12);
+  spool.cut();
+  await finishing;
+  expect(await readings).toEqual([{ succeeded: true, bytes: Buffer.from('pack') }, 'cut']);
+});

@@ -27,7 +27,7 @@ async function openNamelessFile(folder: string): Promise<FileHandle> {
  * One process's output for any number of readers, each at its own pace, through a file. If there is no more room for
  * that, the readers who are already there get the rest in step, straight from the process.
  */
-export class Spool {
+export class Spool implements ClientLink {
   /** Fires when the last reader has left before the end. */
   readonly abandoned = new AbortController();
   /** Of the file. */
@@ -59,6 +59,19 @@ export class Spool {
   get isWhole(): boolean {
     const hasFailed = this.outcome !== undefined && !('succeeded' in this.outcome && this.outcome.succeeded);
     return !hasFailed && !this.overflow && !this.abandoned.signal.aborted;
+  }
+
+  get hasOverflowed(): boolean {
+    return this.overflow !== undefined;
+  }
+
+  /** To the process, its readers are one client, which is as stalled as the worst that it waits for. */
+  get stalledSeconds(): number {
+    return this.awaited().reduce((worst, { link }) => Math.max(worst, link?.stalledSeconds ?? 0), 0);
+  }
+
+  cut(): void {
+    for (const { link } of this.awaited()) if (link && link.stalledSeconds >= STALLED_SECONDS) link.cut();
   }
 
   async finish(producing: Promise<boolean>): Promise<void> {
@@ -112,17 +125,19 @@ export class Spool {
     }
   }
 
+  private awaited(): Reader[] {
+    return [...this.readers].filter(({ position }) => position <= (this.overflow?.start ?? -1));
+  }
+
   private async append(chunks: Buffer[]): Promise<void> {
     if (!this.overflow && (await this.store(chunks))) return this.grew();
     const start = this.overflow ? this.overflow.start + this.overflow.chunk.length : this.size;
     this.overflow = { start, chunk: Buffer.concat(chunks) };
     this.changed();
-    const behind = (): Reader[] => [...this.readers].filter(({ position }) => position <= start);
     const watching = setInterval(() => {
-      if (behind().length === this.readers.size) return;
-      for (const { link } of behind()) if (link && link.stalledSeconds >= STALLED_SECONDS) link.cut();
+      if (this.awaited().length < this.readers.size) this.cut();
     }, 1000);
-    while (behind().length > 0) await this.change();
+    while (this.awaited().length > 0) await this.change();
     clearInterval(watching);
   }
 

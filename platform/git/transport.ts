@@ -3,6 +3,7 @@ import type { Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { config } from '../config/config';
 import { log } from '../log';
+import type { ClientLink } from '../request-context';
 import { repositoryPath, TOLERATED_FLAWS } from './repository';
 import { complaintsOf, spawnGit, stopGit } from './run';
 import { takeGitSlot } from './slots';
@@ -19,6 +20,8 @@ export interface GitExchange {
   openResponse: () => Writable;
   /** Fires when the client has gone. */
   signal: AbortSignal;
+  /** Whom Git waits for, if that is not the client of the request that is being served. */
+  link?: ClientLink;
 }
 
 function settingsFor(service: GitService): string[] {
@@ -87,6 +90,6 @@ export async function exchangeWithGit(
   storageKey: string,
   exchange: GitExchange,
 ): Promise<boolean> {
-  const release = await takeGitSlot(exchange.signal);
+  const release = await takeGitSlot(exchange.signal, exchange.link);
   return runExchange(service, storageKey, exchange).finally(release);
 }
