@@ -36,9 +36,9 @@ it(
     }
     async function killDatabase(withBackends) {
       const pid = postmaster();
-      await kill(pid, ...(withBackends ? await childrenOf(pid) : []));
       const restarts = () => server.output().split('PostgreSQL is back').length;
       const before = restarts();
+      await kill(pid, ...(withBackends ? await childrenOf(pid) : []));
       await expect.poll(restarts, { timeout: 60_000 }).toBeGreaterThan(before);
     }
     const faults = Object.entries({
@@ -84,6 +84,14 @@ it(
       expect((await runProgram(program, [...args, 'verify'], { env: server.settings })).stdout).toBe(
         'Everything is intact.\n',
       );
+    } catch (error) {
+      console.log(
+        server
+          .output()
+          .replace(/.*"msg":"request.*\n/g, '')
+          .slice(-5000),
+      );
+      throw error;
     } finally {
       await workload.stop();
       await server.stop();
