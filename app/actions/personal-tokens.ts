@@ -1,9 +1,8 @@
 'use server';
 
-import { userOf } from '@/core/access/caller';
 import type { Page } from '@/core/input/paging';
 import { createOwnPersonalToken } from '@/core/personal-tokens/create';
-import { listPersonalTokens } from '@/core/personal-tokens/find';
+import { listOwnActiveTokens } from '@/core/personal-tokens/find';
 import { revokePersonalToken } from '@/core/personal-tokens/revoke';
 import type { PersonalTokenInput } from '@/core/personal-tokens/schema';
 import type { CreatedPersonalToken, PersonalTokenView } from '@/core/personal-tokens/view';
@@ -11,9 +10,7 @@ import { runAction } from '../server/run-action';
 import type { ActionResult } from './result';
 
 export async function listPersonalTokensAction(page: number): Promise<ActionResult<Page<PersonalTokenView>>> {
-  return runAction((caller) =>
-    listPersonalTokens(caller, { page, userId: userOf(caller)?.id, active: true, newestFirst: true }),
-  );
+  return runAction((caller) => listOwnActiveTokens(caller, page));
 }
 
 export async function createPersonalTokenAction(

@@ -1,7 +1,9 @@
 'use server';
 
 import { headers } from 'next/headers';
+import { authorizeOnInstance } from '@/core/access/authorize';
 import { beginConnecting, disconnectProvider } from '@/core/sessions/identities';
+import { endOwnSession } from '@/core/sessions/sessions';
 import { setUserBlocked } from '@/core/users/block';
 import { createUser } from '@/core/users/create';
 import { changePassword } from '@/core/users/password';
@@ -27,6 +29,15 @@ export async function changePasswordAction(input: PasswordChangeInput): Promise<
 export async function beginConnectingAction(input: { currentPassword: string }): Promise<ActionResult<void>> {
   const address = clientAddressIn(Object.fromEntries(await headers()));
   return runAction((caller) => beginConnecting(caller, input, address));
+}
+
+/** next-auth would clear the cookie even if ending the session failed, which would leave a copy of it valid. */
+export async function signOutAction(): Promise<ActionResult<void>> {
+  return runAction(endOwnSession);
+}
+
+export async function checkSessionAction(): Promise<ActionResult<void>> {
+  return runAction((caller) => Promise.resolve(void authorizeOnInstance(caller, 'instance:read')));
 }
 
 export async function disconnectProviderAction(): Promise<ActionResult<void>> {

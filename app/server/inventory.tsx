@@ -1,7 +1,9 @@
+import { Download } from 'lucide-react';
 import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { LifetimeButton } from '@/components/inventory/lifetime';
 import { InventoryList } from '@/components/inventory/list';
+import { buttonClasses } from '@/components/ui/button';
 import { PageHeader } from '@/components/ui/page-header';
 import type { Caller } from '@/core/access/caller';
 import { listInventory } from '@/core/tokens/inventory';
@@ -25,12 +27,22 @@ export async function inventoryOf(
   return (
     <>
       <PageHeader
-        title={t('nav.inventory')}
+        title={t(group ? 'nav.inventory' : 'nav.allTokens')}
         description={t(`inventory.description.${group ? 'group' : 'instance'}`)}
       >
         {canManage && <LifetimeButton group={group} lifetime={await getLifetime(caller, group)} />}
+        {page.total > 0 && (
+          <a href={exportUrl} download className={buttonClasses({})}>
+            <Download />
+            {t('inventory.export')}
+          </a>
+        )}
       </PageHeader>
-      <InventoryList {...{ group, page, search, exportUrl }} canRevoke={canManage} />
+      <InventoryList
+        {...{ group, page, search }}
+        canRevoke={canManage}
+        isFiltered={!['', 'active', 'all'].includes(state) || scope !== ''}
+      />
     </>
   );
 }

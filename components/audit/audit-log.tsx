@@ -3,29 +3,22 @@ import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
 import type { AuditView } from '@/core/audit/list';
 import type { Page } from '@/core/input/paging';
-import { code } from '../ui/code';
+import { Absent } from '../ui/detail';
 import { EmptyState } from '../ui/empty-state';
-import { ListCard } from '../ui/list-card';
 import { PageHeader } from '../ui/page-header';
-import { Table, type Column } from '../ui/table';
+import { ShortCode, Shortened } from '../ui/shortened';
+import type { Column } from '../ui/table';
+import { TableCard } from '../ui/table-card';
 import { Day } from '../ui/time';
+import { AuditDetails } from './details';
 
-/** The details as they were recorded, with the names of fields that the API gives too. */
-function inOneLine(details: AuditView['details']): string {
-  const given = Object.entries(details).map(([name, value]) => [name, [value].flat().join(', ')]);
-  return given
-    .filter(([, value]) => value)
-    .map((pair) => pair.join(': '))
-    .join(' · ');
-}
-
-export function AuditLog({
-  page: { items, ...page },
-  search,
-}: {
+interface AuditLogProps {
+  title: 'auditLog' | 'allEvents';
   page: Page<AuditView>;
   search: string;
-}): ReactNode {
+}
+
+export function AuditLog({ page, search, title }: AuditLogProps): ReactNode {
   const t = useTranslations();
   const columns: Column<AuditView>[] = [
     {
@@ -35,33 +28,34 @@ export function AuditLog({
       cell: ({ event, details }) => (
         <>
           {t(`audit.events.${event}`)}
-          <p className="text-xs font-normal text-muted">{inOneLine(details)}</p>
+          <AuditDetails details={details} />
         </>
       ),
     },
     {
       header: t('audit.place'),
-      cell: ({ namespacePath }) => (namespacePath ? code(namespacePath) : t('audit.instance')),
+      cell: ({ namespacePath }) => (namespacePath ? <ShortCode text={namespacePath} /> : t('audit.instance')),
     },
     {
       header: t('audit.author'),
       className: 'min-w-28',
-      cell: ({ authorName }) => authorName ?? <span className="text-muted">{t('audit.nobody')}</span>,
+      cell: ({ authorName }) =>
+        authorName ? <Shortened text={authorName} /> : <Absent>{t('audit.nobody')}</Absent>,
     },
     { header: t('activity.when'), cell: ({ createdAt }) => <Day value={createdAt} withTime /> },
   ];
   return (
     <>
-      <PageHeader title={t('nav.auditLog')} description={t('audit.description')} />
-      <ListCard
+      <PageHeader title={t(`nav.${title}`)} description={t('audit.description')} />
+      <TableCard
         title={t('audit.list')}
         page={page}
         search={search}
         searchLabel={t('audit.search')}
         empty={<EmptyState icon={ScrollText} title={t('audit.empty')} />}
-      >
-        <Table label={t('audit.list')} columns={columns} rows={items} rowKey={({ id }) => id} />
-      </ListCard>
+        columns={columns}
+        rowKey={({ id }) => id}
+      />
     </>
   );
 }

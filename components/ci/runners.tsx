@@ -1,6 +1,6 @@
 'use client';
 
-import { Plus, Server } from 'lucide-react';
+import { Server } from 'lucide-react';
 import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
 import { createRunnerAction, deleteRunnerAction, updateRunnerAction } from '@/app/actions/ci';
@@ -10,16 +10,16 @@ import type { NamespaceRef } from '@/core/namespaces/ref';
 import type { RunnerView } from '@/core/runners/runners';
 import { DEFAULT_JOB_SECONDS, runnerSchema, type RunnerInput } from '@/core/runners/schema';
 import { callAction } from '../forms/call-action';
-import { ConfirmButton } from '../forms/confirm-button';
 import { CheckboxField, TextField } from '../forms/field';
-import { FormDialog } from '../forms/form-dialog';
-import { useReveal } from '../tokens/reveal-provider';
+import { AddButton, DeleteButton, EditButton } from '../forms/item-buttons';
+import type { Outcome } from '../forms/use-action-dialog';
 import { Badge } from '../ui/badge';
-import { Button } from '../ui/button';
 import { CopyField } from '../ui/copy';
+import { Absent } from '../ui/detail';
 import { EmptyState } from '../ui/empty-state';
-import { ListCard } from '../ui/list-card';
-import { Table, type Column } from '../ui/table';
+import { Shortened } from '../ui/shortened';
+import type { Column } from '../ui/table';
+import { TableCard } from '../ui/table-card';
 import { Day } from '../ui/time';
 
 interface RunnersProps {
@@ -60,14 +60,12 @@ function NewRunner({
   examplePath,
 }: Omit<RunnersProps, 'page' | 'canManage'>): ReactNode {
   const t = useTranslations('runners');
-  const reveal = useReveal();
 
-  async function register(values: RunnerInput): Promise<undefined> {
+  async function register(values: RunnerInput): Promise<Outcome> {
     const runner = await callAction(createRunnerAction(holder, values));
-    reveal({
+    return {
       title: t('revealTitle'),
       token: { name: nameOf(runner), secret: runner.secret },
-      fallbackFocus: () => document.getElementById('new_runner'),
       commands: (onCopied) => (
         <CopyField
           label={t('try')}
@@ -76,65 +74,48 @@ function NewRunner({
           onCopied={onCopied}
         />
       ),
-    });
+    };
   }
 
   return (
-    <FormDialog
-      trigger={(open) => (
-        <Button id="new_runner" variant="primary" onClick={open}>
-          <Plus />
-          {t('register')}
-        </Button>
-      )}
-      title={t('register')}
+    <AddButton
+      label={t('register')}
+
       description={t(`reach.${holder.kind}`)}
-      submit={t('register')}
+
       schema={runnerSchema}
       defaultValues={{ jobTimeoutSeconds: DEFAULT_JOB_SECONDS }}
       onSubmit={register}
     >
       <RunnerFields />
-    </FormDialog>
+    </AddButton>
   );
 }
 
 function RunnerActions({ runner }: { runner: RunnerView }): ReactNode {
-  const t = useTranslations();
+  const t = useTranslations('runners');
   const { id, description, jobScoped, jobTimeoutSeconds } = runner;
   const name = nameOf(runner);
   return (
     <div className="flex justify-end gap-2">
-      <FormDialog
-        trigger={(open) => (
-          <Button size="sm" aria-label={t('common.editNamed', { name })} onClick={open}>
-            {t('common.edit')}
-          </Button>
-        )}
-        title={t('common.editNamed', { name })}
-        description={t('runners.editDescription')}
-        submit={t('common.save')}
+      <EditButton
+        name={name}
+        description={t('editDescription')}
         schema={runnerSchema}
         defaultValues={{ description, jobScoped, jobTimeoutSeconds }}
-        onSubmit={(values) => callAction(updateRunnerAction(id, values)).then(() => t('settings.saved'))}
+        onSave={(values) => updateRunnerAction(id, values)}
       >
         <RunnerFields />
-      </FormDialog>
-      <ConfirmButton
-        label={t('common.delete')}
-        fullLabel={t('common.deleteNamed', { name })}
-        title={t('common.deleteTitle', { name })}
-        description={t('runners.deleteDescription')}
-        onConfirm={() => callAction(deleteRunnerAction(id)).then(() => t('common.deleted', { name }))}
-      />
+      </EditButton>
+      <DeleteButton what="runner" name={name} onDelete={() => deleteRunnerAction(id)} />
     </div>
   );
 }
 
-export function Runners({ page: { items, ...page }, canManage, ...context }: RunnersProps): ReactNode {
+export function Runners({ page, canManage, ...context }: RunnersProps): ReactNode {
   const t = useTranslations();
   const columns: Column<RunnerView>[] = [
-    { header: t('runners.name'), kind: 'title', cell: nameOf },
+    { header: t('runners.name'), kind: 'title', cell: (runner) => <Shortened text={nameOf(runner)} /> },
     {
       header: t('runners.password'),
       cell: ({ jobScoped }) => (
@@ -146,11 +127,7 @@ export function Runners({ page: { items, ...page }, canManage, ...context }: Run
     {
       header: t('runners.lastContact'),
       cell: ({ contactedAt }) =>
-        contactedAt ? (
-          <Day value={contactedAt} withTime />
-        ) : (
-          <span className="text-muted">{t('common.notYet')}</span>
-        ),
+        contactedAt ? <Day value={contactedAt} withTime /> : <Absent>{t('common.notYet')}</Absent>,
     },
     {
       header: t('tokens.actions'),
@@ -159,18 +136,15 @@ export function Runners({ page: { items, ...page }, canManage, ...context }: Run
     },
   ];
   return (
-    <ListCard
+    <TableCard
       title={t('runners.list')}
       page={page}
       pageParam="runners"
       actions={canManage && <NewRunner {...context} />}
       level="h3"
-    >
-      {page.total === 0 ? (
-        <EmptyState icon={Server} title={t('runners.empty')} />
-      ) : (
-        <Table label={t('runners.list')} columns={columns} rows={items} rowKey={({ id }) => id} />
-      )}
-    </ListCard>
+      columns={columns}
+      rowKey={({ id }) => id}
+      empty={<EmptyState icon={Server} title={t('runners.empty')} />}
+    />
   );
 }

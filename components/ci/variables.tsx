@@ -1,6 +1,6 @@
 'use client';
 
-import { Braces, Plus } from 'lucide-react';
+import { Braces } from 'lucide-react';
 import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
 import { createVariableAction, deleteVariableAction, updateVariableAction } from '@/app/actions/ci';
@@ -9,15 +9,15 @@ import type { NamespaceRef } from '@/core/namespaces/ref';
 import { variableFormSchema, variableSchema } from '@/core/variables/schema';
 import type { VariableView } from '@/core/variables/variables';
 import { callAction } from '../forms/call-action';
-import { ConfirmButton } from '../forms/confirm-button';
 import { CheckboxField, TextareaField, TextField } from '../forms/field';
-import { FormDialog } from '../forms/form-dialog';
+import { AddButton, DeleteButton, EditButton } from '../forms/item-buttons';
 import { Badge } from '../ui/badge';
-import { Button } from '../ui/button';
 import { code } from '../ui/code';
+import { Detail } from '../ui/detail';
 import { EmptyState } from '../ui/empty-state';
-import { ListCard } from '../ui/list-card';
-import { Table, type Column } from '../ui/table';
+import { ShortCode, shorten, Shortened } from '../ui/shortened';
+import type { Column } from '../ui/table';
+import { TableCard } from '../ui/table-card';
 
 function VariableFields({ valueIsHidden }: { valueIsHidden?: boolean }): ReactNode {
   const t = useTranslations('variables');
@@ -42,16 +42,11 @@ function VariableFields({ valueIsHidden }: { valueIsHidden?: boolean }): ReactNo
 function NewVariable({ holder }: { holder: NamespaceRef }): ReactNode {
   const t = useTranslations('variables');
   return (
-    <FormDialog
-      trigger={(open) => (
-        <Button variant="primary" onClick={open}>
-          <Plus />
-          {t('add')}
-        </Button>
-      )}
-      title={t('add')}
+    <AddButton
+      label={t('add')}
+
       description={t('addDescription')}
-      submit={t('add')}
+
       schema={variableSchema}
       onSubmit={(values) =>
         callAction(createVariableAction(holder, values)).then(() => t('added', { key: values.key }))
@@ -59,56 +54,33 @@ function NewVariable({ holder }: { holder: NamespaceRef }): ReactNode {
     >
       <TextField name="key" id="variable_key" label={t('key')} />
       <VariableFields />
-    </FormDialog>
+    </AddButton>
   );
 }
 
 function VariableActions({ holder, variable }: { holder: NamespaceRef; variable: VariableView }): ReactNode {
-  const t = useTranslations();
+  const t = useTranslations('variables');
   const { key: name, masked } = variable;
   return (
     <div className="flex justify-end gap-2">
-      <FormDialog
-        trigger={(open) => (
-          <Button size="sm" aria-label={t('common.editNamed', { name })} onClick={open}>
-            {t('common.edit')}
-          </Button>
-        )}
-        title={t('common.editNamed', { name })}
-        description={t('variables.editDescription')}
-        submit={t('common.save')}
+      <EditButton
+        name={name}
+        description={t('editDescription')}
         schema={variableFormSchema}
         defaultValues={variable}
-        onSubmit={async ({ value, ...others }) => {
-          await callAction(
-            updateVariableAction(holder, name, masked && !value ? others : { ...others, value }),
-          );
-          return t('settings.saved');
-        }}
+        onSave={({ value, ...others }) =>
+          updateVariableAction(holder, name, masked && !value ? others : { ...others, value })
+        }
       >
         <VariableFields valueIsHidden={masked} />
-      </FormDialog>
-      <ConfirmButton
-        label={t('common.delete')}
-        fullLabel={t('common.deleteNamed', { name })}
-        title={t('common.deleteTitle', { name })}
-        description={t('variables.deleteDescription')}
-        onConfirm={() =>
-          callAction(deleteVariableAction(holder, name)).then(() => t('common.deleted', { name }))
-        }
-      />
+      </EditButton>
+      <DeleteButton what="variable" name={name} onDelete={() => deleteVariableAction(holder, name)} />
     </div>
   );
 }
 
 /** A masked variable comes without its value. */
-export function Variables({
-  holder,
-  page: { items, ...page },
-}: {
-  holder: NamespaceRef;
-  page: Page<VariableView>;
-}): ReactNode {
+export function Variables({ holder, page }: { holder: NamespaceRef; page: Page<VariableView> }): ReactNode {
   const t = useTranslations();
   const columns: Column<VariableView>[] = [
     {
@@ -117,19 +89,19 @@ export function Variables({
       className: 'w-2/5',
       cell: ({ key, isFile, description }) => (
         <>
-          {code(key)} {isFile && <Badge>{t('variables.file')}</Badge>}
-          {description && <p className="text-[13px] font-normal text-muted">{description}</p>}
+          <ShortCode text={key} /> {isFile && <Badge>{t('variables.file')}</Badge>}
+          {description && (
+            <Detail>
+              <Shortened text={description} />
+            </Detail>
+          )}
         </>
       ),
     },
     {
       header: t('variables.value'),
       cell: ({ masked, value }) =>
-        masked ? (
-          <Badge tone="accent">{t('variables.masked')}</Badge>
-        ) : (
-          <span className="line-clamp-1">{code(value.slice(0, 200))}</span>
-        ),
+        masked ? <Badge tone="accent">{t('variables.masked')}</Badge> : code(shorten(value)),
     },
     {
       header: t('tokens.actions'),
@@ -138,18 +110,15 @@ export function Variables({
     },
   ];
   return (
-    <ListCard
+    <TableCard
       title={t('variables.list')}
       page={page}
       pageParam="variables"
       actions={<NewVariable holder={holder} />}
       level="h3"
-    >
-      {page.total === 0 ? (
-        <EmptyState icon={Braces} title={t('variables.empty')} />
-      ) : (
-        <Table label={t('variables.list')} columns={columns} rows={items} rowKey={({ key }) => key} />
-      )}
-    </ListCard>
+      columns={columns}
+      rowKey={({ key }) => key}
+      empty={<EmptyState icon={Braces} title={t('variables.empty')} />}
+    />
   );
 }

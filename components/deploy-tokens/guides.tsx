@@ -47,7 +47,7 @@ export function Guides({ projects, onCopied, ...context }: GuidesProps): ReactNo
     <div className="space-y-4">
       {projects.length === 0 && <Notice>{t('noProject')}</Notice>}
       {projects.length > 1 && (
-        <label className="flex items-center gap-3 text-[13px] text-muted">
+        <label className="flex items-center gap-3 text-small text-muted">
           <span className="shrink-0">{t('project')}</span>
           <Select
             value={index}

@@ -11,20 +11,26 @@ import { Badge } from '../ui/badge';
 import { Card } from '../ui/card';
 import { Disclosure } from '../ui/disclosure';
 
-interface OtherTokensProps {
+export interface OtherTokensProps {
   holder: NamespaceRef & { id: number };
   which: 'inactive' | 'inherited';
+  /** How many there were when the page was rendered. */
+  firstTotal: number;
+  /** May ask the server. */
+  enabled: boolean;
   hrefOf?: (token: ListedToken) => string;
 }
 
 /** Folded away, and absent while there are none, so that a first token's panel stays plain. */
-export function OtherTokens({ holder, which, hrefOf }: OtherTokensProps): ReactNode {
+export function OtherTokens({ holder, which, firstTotal, enabled, hrefOf }: OtherTokensProps): ReactNode {
   const t = useTranslations('deployTokens');
-  const list = useTokenList(['deploy-tokens', holder.id, which], (page) =>
-    listOtherTokensAction(holder, which, page),
+  const list = useTokenList(
+    ['deploy-tokens', holder.id, which],
+    (page) => listOtherTokensAction(holder, which, page),
+    { enabled },
   );
   const columns = useTokenColumns({ forDeploy: true, hrefOf });
-  const total = list.query.data?.total;
+  const total = list.query.data?.total ?? firstTotal;
   if (!total) return null;
   return (
     <Disclosure

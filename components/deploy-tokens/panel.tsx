@@ -14,7 +14,7 @@ import { Notice } from '../ui/notice';
 import { SettingsSection } from '../ui/settings-section';
 import { DeployTokenForm } from './form';
 import { Guides, type GuideSetting } from './guides';
-import { OtherTokens } from './other-tokens';
+import { OtherTokens, type OtherTokensProps } from './other-tokens';
 import { RecentUse } from './recent-use';
 
 interface DeployTokensPanelProps extends GuideSetting {
@@ -23,6 +23,7 @@ interface DeployTokensPanelProps extends GuideSetting {
   barred: boolean;
   maxDays: number | null;
   firstPage: Page<DeployTokenView>;
+  otherTotals: Record<OtherTokensProps['which'], number>;
 }
 
 export function DeployTokensPanel({
@@ -30,17 +31,18 @@ export function DeployTokensPanel({
   barred,
   maxDays,
   firstPage,
+  otherTotals,
   ...setting
 }: DeployTokensPanelProps): ReactNode {
   const { holder } = setting;
   const hrefOf = ({ id }: { id: number }): string => tokenPath(holder, id);
   const t = useTranslations('deployTokens');
   const ref = refTo(holder);
-  const list = useTokenList(
-    ['deploy-tokens', holder.id],
-    (page) => listDeployTokensAction(ref, page),
+  const list = useTokenList(['deploy-tokens', holder.id], (page) => listDeployTokensAction(ref, page), {
     firstPage,
-  );
+  });
+  // Server actions take turns, and the active tokens come first.
+  const enabled = list.query.isFetchedAfterMount;
   return (
     <SettingsSection
       anchor="js-deploy-tokens"
@@ -57,20 +59,21 @@ export function DeployTokensPanel({
           canManage
             ? {
                 form: <DeployTokenForm holder={ref} maxDays={maxDays} />,
-                revokeWarning: (tokenId) => <RecentUse holder={ref} tokenId={tokenId} />,
+                revokeWarning: (token) => <RecentUse holder={ref} token={token} />,
                 revoke: (tokenId) => callAction(revokeDeployTokenAction(ref, tokenId)),
                 commands: (token, onCopied) => <Guides {...setting} token={token} onCopied={onCopied} />,
               }
             : undefined
         }
       />
-      {/* Server actions take turns, and the active tokens come first. */}
-      {list.query.isFetchedAfterMount && (
-        <>
-          <OtherTokens holder={ref} which="inherited" />
-          <OtherTokens holder={ref} which="inactive" hrefOf={hrefOf} />
-        </>
-      )}
+      <OtherTokens holder={ref} which="inherited" firstTotal={otherTotals.inherited} enabled={enabled} />
+      <OtherTokens
+        holder={ref}
+        which="inactive"
+        firstTotal={otherTotals.inactive}
+        enabled={enabled}
+        hrefOf={hrefOf}
+      />
     </SettingsSection>
   );
 }

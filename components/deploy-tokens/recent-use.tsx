@@ -1,30 +1,37 @@
 'use client';
 
 import { useQuery } from '@tanstack/react-query';
-import { useFormatter, useTranslations } from 'next-intl';
+import { useFormatter, useNow, useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
 import { getDeployTokenAction } from '@/app/actions/deploy-tokens';
 import { DAY_MS } from '@/core/input/expiry';
 import type { NamespaceRef } from '@/core/namespaces/ref';
 import { callAction } from '../forms/call-action';
+import type { ListedToken } from '../tokens/columns';
 import { Notice } from '../ui/notice';
 
 const RECENT_MS = 30 * DAY_MS;
 
-/** Warns before a revoke. It asks afresh, since the page may have been open for a long time. */
-export function RecentUse({ holder, tokenId }: { holder: NamespaceRef; tokenId: number }): ReactNode {
+interface RecentUseProps {
+  holder: NamespaceRef;
+  token: Pick<ListedToken, 'id' | 'lastUsedAt' | 'lastUsedIp'>;
+}
+
+/** Warns before a revoke. It starts with what the page knows, and asks afresh, since that may be old. */
+export function RecentUse({ holder, token }: RecentUseProps): ReactNode {
   const t = useTranslations('tokens');
   const format = useFormatter();
-  const { data, dataUpdatedAt } = useQuery({
-    queryKey: ['deploy-token', tokenId],
-    queryFn: () => callAction(getDeployTokenAction(holder, tokenId)),
+  const now = useNow();
+  const { data: { lastUsedAt, lastUsedIp } = token } = useQuery({
+    queryKey: ['deploy-token', token.id],
+    queryFn: () => callAction(getDeployTokenAction(holder, token.id)),
     gcTime: 0,
   });
-  if (!data?.lastUsedAt || dataUpdatedAt - data.lastUsedAt.getTime() > RECENT_MS) return null;
-  const when = format.relativeTime(data.lastUsedAt, Math.max(dataUpdatedAt, data.lastUsedAt.getTime()));
+  if (!lastUsedAt || now.getTime() - lastUsedAt.getTime() > RECENT_MS) return null;
+  const when = format.relativeTime(lastUsedAt, Math.max(now.getTime(), lastUsedAt.getTime()));
   return (
     <Notice tone="warning" alert>
-      {t('usedRecently', { when, address: data.lastUsedIp ?? '' })}
+      {t('usedRecently', { when, address: lastUsedIp ?? '' })}
     </Notice>
   );
 }

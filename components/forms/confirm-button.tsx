@@ -1,16 +1,20 @@
 'use client';
 
-import { useRouter } from 'next/navigation';
-import { useState, type ReactNode } from 'react';
-import { toast } from 'sonner';
+import type { ReactNode } from 'react';
 import { Button } from '../ui/button';
 import { ConfirmDialog, type ConfirmDialogProps } from './confirm-dialog';
+import { useActionDialog } from './use-action-dialog';
 
-interface ConfirmButtonProps extends Omit<ConfirmDialogProps, 'onClose' | 'onConfirm' | 'confirmLabel'> {
+export interface ConfirmButtonProps extends Omit<
+  ConfirmDialogProps,
+  'onClose' | 'onConfirm' | 'confirmLabel'
+> {
   label: string;
   /** Tells one row's button from the next for a screen reader. */
   fullLabel?: string;
+  confirmLabel?: string;
   size?: 'sm' | 'md';
+  disabled?: boolean;
   /** Returns the message that confirms it. */
   onConfirm: () => Promise<string>;
   /** Where to go afterwards. Without it, the page is refreshed. */
@@ -18,39 +22,27 @@ interface ConfirmButtonProps extends Omit<ConfirmDialogProps, 'onClose' | 'onCon
 }
 
 /** A button that asks first, then acts and reports. */
-export function ConfirmButton({
-  label,
-  fullLabel,
-  size = 'sm',
-  onConfirm,
-  destination,
-  ...dialog
-}: ConfirmButtonProps): ReactNode {
-  const router = useRouter();
-  const [asking, setAsking] = useState(false);
-
-  async function confirm(): Promise<void> {
-    toast.success(await onConfirm());
-    if (destination) router.replace(destination);
-    else router.refresh();
-  }
-
+export function ConfirmButton(props: ConfirmButtonProps): ReactNode {
+  const { label, fullLabel, confirmLabel = label, size, disabled, onConfirm, destination, ...dialog } = props;
+  const { isOpen, open, dismiss, act } = useActionDialog(destination);
   return (
     <>
       <Button
         size={size}
         variant={dialog.harmless ? 'secondary' : 'caution'}
         aria-label={fullLabel}
-        onClick={() => setAsking(true)}
+        disabled={disabled}
+        aria-haspopup="dialog"
+        onClick={open}
       >
         {label}
       </Button>
-      {asking && (
+      {isOpen && (
         <ConfirmDialog
           {...dialog}
-          confirmLabel={label}
-          onConfirm={confirm}
-          onClose={() => setAsking(false)}
+          confirmLabel={confirmLabel}
+          onConfirm={() => act(onConfirm())}
+          onClose={dismiss}
         />
       )}
     </>

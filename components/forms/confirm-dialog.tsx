@@ -14,10 +14,9 @@ export interface ConfirmDialogProps {
   confirmDisabled?: boolean;
   /** Takes the red off the button. */
   harmless?: boolean;
-  /** The dialog closes when this succeeds, and shows why when it does not. */
+  /** Closes the dialog. If it fails, the dialog shows why. */
   onConfirm: () => Promise<void>;
   onClose: () => void;
-  fallbackFocus?: () => HTMLElement | null;
   children?: ReactNode;
 }
 
@@ -38,7 +37,7 @@ export function ConfirmDialog(props: ConfirmDialogProps): ReactNode {
           variant={harmless ? 'primary' : 'danger'}
           busy={busy}
           disabled={confirmDisabled}
-          onClick={() => run(() => onConfirm().then(onClose))}
+          onClick={() => run(onConfirm)}
         >
           {confirmLabel}
         </Button>

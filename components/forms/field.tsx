@@ -16,7 +16,7 @@ export function ProblemText({ id, problem }: { id: string; problem: Problem | un
   const t = useTranslations('problems');
   if (!problem) return null;
   return (
-    <p id={id} role="alert" className="mt-1.5 flex gap-1.5 text-[13px] text-danger">
+    <p id={id} role="alert" className="mt-1.5 flex gap-1.5 text-small text-danger">
       <CircleAlert className="mt-0.75 size-3.5 shrink-0" />
       {t(problem)}
     </p>
@@ -52,7 +52,7 @@ export function Field(props: FieldProps & { children: (control: ControlProps) =>
       {children({ id, 'aria-invalid': problem !== undefined, 'aria-describedby': describedBy || undefined })}
       <ProblemText id={`${id}_error`} problem={problem} />
       {hint && (
-        <div id={`${id}_hint`} className="mt-1.5 text-[13px] text-muted">
+        <div id={`${id}_hint`} className="mt-1.5 text-small text-muted">
           {hint}
         </div>
       )}

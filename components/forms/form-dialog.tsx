@@ -1,55 +1,59 @@
 'use client';
 
-import { useRouter } from 'next/navigation';
 import { useTranslations } from 'next-intl';
-import { useState, type ReactNode } from 'react';
+import type { ReactNode } from 'react';
 import type { FieldValues } from 'react-hook-form';
-import { toast } from 'sonner';
-import { Button } from '../ui/button';
+import { Button, type ButtonProps } from '../ui/button';
 import { Dialog } from '../ui/dialog';
 import { Form, FormActions, type FormProps } from './form';
+import { useActionDialog, type Outcome } from './use-action-dialog';
 
-interface FormDialogProps<Values extends FieldValues> extends Pick<
+export interface FormDialogProps<Values extends FieldValues> extends Pick<
   FormProps<Values>,
   'schema' | 'defaultValues'
 > {
-  trigger: (open: () => void) => ReactNode;
-  title: string;
+  /** On the button that opens the dialog, and unless they differ, its title and its submit button. */
+  label: string;
+  icon?: ReactNode;
+  button?: Pick<ButtonProps, 'variant' | 'size' | 'aria-label'>;
+  title?: string;
   description: string;
-  submit: string;
-  /** Returns the message that confirms it, unless something else does. The dialog then closes and the page is refreshed. */
-  onSubmit: (values: Values) => Promise<string | undefined>;
+  submit?: string;
+  onSubmit: (values: Values) => Promise<Outcome>;
   children: ReactNode;
 }
 
 export function FormDialog<Values extends FieldValues>(props: FormDialogProps<Values>): ReactNode {
-  const { trigger, title, description, submit, onSubmit, children, ...form } = props;
+  const {
+    label,
+    icon,
+    button,
+    title = label,
+    description,
+    submit = label,
+    onSubmit,
+    children,
+    ...form
+  } = props;
   const t = useTranslations('common');
-  const router = useRouter();
-  const [open, setOpen] = useState(false);
-  const close = (): void => setOpen(false);
-
-  async function save(values: Values): Promise<void> {
-    const message = await onSubmit(values);
-    if (message) toast.success(message);
-    close();
-    router.refresh();
-  }
-
+  const { isOpen, opener, open, dismiss, act } = useActionDialog();
   return (
     <>
-      {trigger(() => setOpen(true))}
-      {open && (
+      <Button {...button} ref={opener} aria-haspopup="dialog" onClick={open}>
+        {icon}
+        {label}
+      </Button>
+      {isOpen && (
         // A stray click outside must not throw away what was typed.
         <Dialog
           title={title}
           description={description}
-          onDismiss={close}
+          onDismiss={dismiss}
           onPointerDownOutside={(event) => event.preventDefault()}
         >
-          <Form {...form} onSubmit={save}>
+          <Form {...form} onSubmit={(values) => act(onSubmit(values))}>
             {children}
-            <FormActions inDialog submit={submit} cancel={<Button onClick={close}>{t('cancel')}</Button>} />
+            <FormActions inDialog submit={submit} cancel={<Button onClick={dismiss}>{t('cancel')}</Button>} />
           </Form>
         </Dialog>
       )}

@@ -4,22 +4,12 @@ import { useTranslations } from 'next-intl';
 import { useState, type ReactNode } from 'react';
 import { deleteFromImageAction, deleteImageAction } from '@/app/actions/images';
 import type { VersionView } from '@/core/images/browse';
-import { callAction } from '../forms/call-action';
-import { ConfirmButton } from '../forms/confirm-button';
+import { DeleteButton } from '../forms/item-buttons';
 import { shortDigest } from '../ui/digest';
 import { Select } from '../ui/input';
 
 export function DeleteImage({ name }: { name: string }): ReactNode {
-  const t = useTranslations();
-  return (
-    <ConfirmButton
-      label={t('common.delete')}
-      fullLabel={t('common.deleteNamed', { name })}
-      title={t('common.deleteTitle', { name })}
-      description={t('images.deleteImage')}
-      onConfirm={() => callAction(deleteImageAction(name)).then(() => t('common.deleted', { name }))}
-    />
-  );
+  return <DeleteButton what="image" name={name} onDelete={() => deleteImageAction(name)} />;
 }
 
 /** Deletes one tag of a version, or all of it. It starts on the gentler choice. */
@@ -35,14 +25,11 @@ export function DeleteVersion({
   const tag = chosen === digest ? undefined : (tags.find((name) => name === chosen) ?? tags[0]);
   const name = tag ?? (tags.join(', ') || shortDigest(digest));
   return (
-    <ConfirmButton
-      label={t('common.delete')}
+    <DeleteButton
+      what={tag ? 'tag' : 'version'}
+      name={name}
       fullLabel={t('common.deleteNamed', { name: tags[0] ?? name })}
-      title={t('common.deleteTitle', { name })}
-      description={t(tag ? 'images.deleteTag' : 'images.deleteVersion')}
-      onConfirm={() =>
-        callAction(deleteFromImageAction(imageName, tag ?? digest)).then(() => t('common.deleted', { name }))
-      }
+      onDelete={() => deleteFromImageAction(imageName, tag ?? digest)}
     >
       {tags.length > 0 && (
         <div>
@@ -63,6 +50,6 @@ export function DeleteVersion({
           </Select>
         </div>
       )}
-    </ConfirmButton>
+    </DeleteButton>
   );
 }

@@ -12,11 +12,11 @@ import { CardBody } from '../ui/card';
 import { code } from '../ui/code';
 import { CopyField } from '../ui/copy';
 import { EmptyState } from '../ui/empty-state';
-import { Link } from '../ui/link';
-import { ListCard } from '../ui/list-card';
+import { RowLink } from '../ui/link';
 import { Notice } from '../ui/notice';
 import { Size } from '../ui/size';
-import { Table, type Column } from '../ui/table';
+import type { Column } from '../ui/table';
+import { TableCard } from '../ui/table-card';
 import { Day } from '../ui/time';
 import { DeleteImage } from './delete-buttons';
 
@@ -51,12 +51,7 @@ function NoImages({ place, instanceUrl }: Pick<ImageListProps, 'place' | 'instan
   );
 }
 
-export function ImageList({
-  place,
-  page: { items, ...page },
-  search,
-  instanceUrl,
-}: ImageListProps): ReactNode {
+export function ImageList({ place, page, search, instanceUrl }: ImageListProps): ReactNode {
   const t = useTranslations();
   const { namespace: project, allowed } = place;
   const columns: Column<ImageView>[] = [
@@ -64,9 +59,7 @@ export function ImageList({
       header: t('images.image'),
       kind: 'title',
       cell: ({ id, suffix }) => (
-        <Link href={`${registryPath(project)}/${id}`} className="link">
-          {imageName(project.path, suffix)}
-        </Link>
+        <RowLink href={`${registryPath(project)}/${id}`}>{imageName(project.path, suffix)}</RowLink>
       ),
     },
     {
@@ -100,14 +93,14 @@ export function ImageList({
           value={imageAddress(instanceUrl, project.fullPath)}
         />
       )}
-      <ListCard
+      <TableCard
         title={t('images.list')}
         page={page}
         search={search}
         empty={<NoImages place={place} instanceUrl={instanceUrl} />}
-      >
-        <Table label={t('images.list')} columns={columns} rows={items} rowKey={({ id }) => id} />
-      </ListCard>
+        columns={columns}
+        rowKey={({ id }) => id}
+      />
     </>
   );
 }

@@ -7,9 +7,9 @@ import type { Page } from '@/core/input/paging';
 import { CopyButton } from '../ui/copy-button';
 import { Digest, shortDigest } from '../ui/digest';
 import { EmptyState } from '../ui/empty-state';
-import { ListCard } from '../ui/list-card';
 import { Size } from '../ui/size';
-import { Table, type Column } from '../ui/table';
+import type { Column } from '../ui/table';
+import { TableCard } from '../ui/table-card';
 import { Day } from '../ui/time';
 import { DeleteVersion } from './delete-buttons';
 
@@ -27,7 +27,7 @@ function Tags({ version: { tags, tagCount, platforms } }: { version: VersionView
     <>
       <ul className="flex flex-wrap items-center gap-1 font-normal">
         {tags.map((tag) => (
-          <li key={tag} className="rounded-md bg-accent-soft px-1.5 py-0.5 font-mono text-[13px] text-accent">
+          <li key={tag} className="rounded-md bg-accent-soft px-1.5 py-0.5 font-mono text-small text-accent">
             {tag}
           </li>
         ))}
@@ -41,12 +41,7 @@ function Tags({ version: { tags, tagCount, platforms } }: { version: VersionView
   );
 }
 
-export function VersionList({
-  address,
-  deletableName,
-  page: { items, ...page },
-  search,
-}: VersionListProps): ReactNode {
+export function VersionList({ address, deletableName, page, search }: VersionListProps): ReactNode {
   const t = useTranslations();
   const columns: Column<VersionView>[] = [
     { header: t('images.tags'), kind: 'title', cell: (version) => <Tags version={version} /> },
@@ -73,13 +68,14 @@ export function VersionList({
     },
   ];
   return (
-    <ListCard
+    <TableCard
       title={t('images.versions')}
       page={page}
       search={search}
+      searchLabel={t('images.searchVersions')}
       empty={<EmptyState icon={Container} title={t('images.noVersions')} />}
-    >
-      <Table label={t('images.versions')} columns={columns} rows={items} rowKey={({ digest }) => digest} />
-    </ListCard>
+      columns={columns}
+      rowKey={({ digest }) => digest}
+    />
   );
 }

@@ -10,7 +10,6 @@ import { lifetimeSchema } from '@/core/tokens/schema';
 import { callAction } from '../forms/call-action';
 import { TextField } from '../forms/field';
 import { FormDialog } from '../forms/form-dialog';
-import { Button } from '../ui/button';
 
 export function LifetimeButton({
   group,
@@ -22,18 +21,14 @@ export function LifetimeButton({
   const t = useTranslations();
   return (
     <FormDialog
-      trigger={(open) => (
-        <Button onClick={open}>
-          <Hourglass />
-          {maxDays ? t('lifetime.current', { days: maxDays }) : t('lifetime.title')}
-        </Button>
-      )}
+      icon={<Hourglass />}
+      label={maxDays ? t('lifetime.current', { days: maxDays }) : t('lifetime.title')}
       title={t('lifetime.title')}
       description={t('lifetime.description')}
       submit={t('common.save')}
       schema={lifetimeSchema}
       defaultValues={{ maxLifetimeDays: String(ownDays ?? '') }}
-      onSubmit={(values) => callAction(setLifetimeAction(group, values)).then(() => t('settings.saved'))}
+      onSubmit={(values) => callAction(setLifetimeAction(group, values)).then(() => t('common.saved'))}
     >
       <TextField
         name="maxLifetimeDays"

@@ -1,6 +1,6 @@
 'use client';
 
-import { Download, KeyRound } from 'lucide-react';
+import { KeyRound, SearchX } from 'lucide-react';
 import { useTranslations } from 'next-intl';
 import { useState, type ReactNode } from 'react';
 import { revokeInBulkAction } from '@/app/actions/inventory';
@@ -13,30 +13,25 @@ import type { HeldTokenView } from '@/core/tokens/view';
 import { callAction } from '../forms/call-action';
 import { ConfirmButton } from '../forms/confirm-button';
 import { useTokenColumns, type ListedToken } from '../tokens/columns';
-import { buttonClasses, Button } from '../ui/button';
+import { Button } from '../ui/button';
 import { EmptyState } from '../ui/empty-state';
-import { ListCard } from '../ui/list-card';
 import { QuerySelect } from '../ui/query-select';
-import { Table, type Column } from '../ui/table';
+import type { Column } from '../ui/table';
+import { TableCard } from '../ui/table-card';
 
 interface InventoryListProps {
   group: NamespaceRef | null;
   page: Page<HeldTokenView>;
   search: string;
-  exportUrl: string;
   canRevoke: boolean;
+  /** By a state or a scope. */
+  isFiltered: boolean;
 }
 
-export function InventoryList({
-  group,
-  page: { items, ...page },
-  search,
-  exportUrl,
-  canRevoke,
-}: InventoryListProps): ReactNode {
+export function InventoryList({ group, page, search, canRevoke, isFiltered }: InventoryListProps): ReactNode {
   const t = useTranslations();
   const [ticked, setTicked] = useState<number[]>([]);
-  const revocable = items.filter(({ revoked }) => canRevoke && !revoked);
+  const revocable = page.items.filter(({ revoked }) => canRevoke && !revoked);
   // Only what is on the screen can be revoked, whatever was ticked under another filter.
   const chosen = revocable.filter(({ id }) => ticked.includes(id));
   const columns = useTokenColumns({
@@ -72,7 +67,7 @@ export function InventoryList({
   }
 
   const toolbar = (
-    <div className="flex flex-wrap items-center gap-2 border-b px-4 py-3 sm:px-5">
+    <div className="grid grid-cols-2 items-center gap-2 @2xl:flex border-b px-4 py-3 sm:px-5">
       <QuerySelect
         name="state"
         label={t('inventory.state')}
@@ -86,46 +81,45 @@ export function InventoryList({
           ...DEPLOY_SCOPES.map((scope): [string, string] => [scope, scope]),
         ]}
       />
-      <a href={exportUrl} download className={buttonClasses({ className: 'mr-auto' })}>
-        <Download />
-        {t('inventory.export')}
-      </a>
-      {chosen.length > 0 && (
-        <ConfirmButton
-          size="md"
-          label={t('inventory.revoke', { count: chosen.length })}
-          title={t('inventory.revokeTitle', { count: chosen.length })}
-          description={t('inventory.revokeDescription', {
-            used: chosen.filter(({ lastUsedAt }) => lastUsedAt).length,
-          })}
-          onConfirm={revoke}
-        />
-      )}
+
       {revocable.length > 0 && (
-        <Button variant="ghost" onClick={() => setTicked(allChosen ? [] : revocable.map(({ id }) => id))}>
-          {t(allChosen ? 'inventory.selectNone' : 'inventory.selectPage')}
-        </Button>
+        <div className="col-span-2 flex justify-between gap-2 @2xl:ml-auto">
+          <Button onClick={() => setTicked(allChosen ? [] : revocable.map(({ id }) => id))}>
+            {t(allChosen ? 'inventory.selectNone' : 'inventory.selectPage')}
+          </Button>
+          <ConfirmButton
+            disabled={chosen.length === 0}
+            label={t('inventory.revoke', { count: chosen.length })}
+            title={t('inventory.revokeTitle', { count: chosen.length })}
+            description={t('inventory.revokeDescription', {
+              used: chosen.filter(({ lastUsedAt }) => lastUsedAt).length,
+            })}
+            onConfirm={revoke}
+          />
+        </div>
       )}
     </div>
   );
   return (
-    <ListCard
+    <TableCard
       title={t('inventory.list')}
       page={page}
       search={search}
       searchLabel={t('inventory.search')}
       toolbar={toolbar}
-    >
-      {page.total === 0 ? (
-        <EmptyState icon={KeyRound} title={t('common.noMatches')} />
-      ) : (
-        <Table
-          label={t('inventory.list')}
-          columns={canRevoke ? [...columns, tick] : columns}
-          rows={items}
-          rowKey={({ id }) => id}
-        />
-      )}
-    </ListCard>
+      columns={canRevoke ? [...columns, tick] : columns}
+      rowKey={({ id }) => id}
+      empty={
+        isFiltered ? (
+          <EmptyState icon={SearchX} title={t('common.noMatches')} />
+        ) : (
+          <EmptyState
+            icon={KeyRound}
+            title={t('deployTokens.emptyTitle')}
+            description={t('inventory.emptyDescription')}
+          />
+        )
+      }
+    />
   );
 }

@@ -10,23 +10,18 @@ import type { Place } from '@/core/namespaces/get';
 import { refTo } from '@/core/namespaces/ref';
 import { callAction } from '../forms/call-action';
 import { TextField } from '../forms/field';
-import { FormDialog } from '../forms/form-dialog';
-import { Button } from '../ui/button';
+import { AddButton } from '../forms/item-buttons';
 import { MembershipFields } from './membership-fields';
 
 export function AddMember({ place }: { place: Place }): ReactNode {
   const t = useTranslations('members');
   return (
-    <FormDialog
-      trigger={(open) => (
-        <Button variant="primary" onClick={open}>
-          <UserPlus />
-          {t('add')}
-        </Button>
-      )}
-      title={t('add')}
+    <AddButton
+      icon={<UserPlus />}
+      label={t('add')}
+
       description={t('addDescription')}
-      submit={t('add')}
+
       schema={memberFormSchema}
       defaultValues={{ accessLevel: ROLES.guest }}
       onSubmit={async (values) => {
@@ -36,6 +31,6 @@ export function AddMember({ place }: { place: Place }): ReactNode {
     >
       <TextField name="username" id="member_username" label={t('username')} />
       <MembershipFields ownLevel={place.accessLevel} />
-    </FormDialog>
+    </AddButton>
   );
 }

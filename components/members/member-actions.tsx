@@ -11,8 +11,7 @@ import type { Place } from '@/core/namespaces/get';
 import { refTo } from '@/core/namespaces/ref';
 import { callAction } from '../forms/call-action';
 import { ConfirmButton } from '../forms/confirm-button';
-import { FormDialog } from '../forms/form-dialog';
-import { Button } from '../ui/button';
+import { EditButton } from '../forms/item-buttons';
 import { MembershipFields } from './membership-fields';
 
 interface MemberActionsProps {
@@ -24,7 +23,6 @@ interface MemberActionsProps {
 /** Only a role that was given here, and that does not outrank the viewer, can be changed here. */
 export function MemberActions({ place, member: { user, direct }, isViewer }: MemberActionsProps): ReactNode {
   const t = useTranslations('members');
-  const common = useTranslations('common');
   if (!direct) return null;
   const canManage = place.allowed.includes('member:manage') && direct.accessLevel <= place.accessLevel;
   const ref = refTo(place.namespace);
@@ -34,29 +32,24 @@ export function MemberActions({ place, member: { user, direct }, isViewer }: Mem
   return (
     <div className="flex justify-end gap-2">
       {canManage && (
-        <FormDialog
-          trigger={(open) => (
-            <Button size="sm" aria-label={common('editNamed', { name })} onClick={open}>
-              {common('edit')}
-            </Button>
-          )}
-          title={common('editNamed', { name })}
+        <EditButton
+          name={name}
+
           description={t('editDescription')}
-          submit={common('save')}
+
           schema={membershipSchema}
           defaultValues={{
             accessLevel: Object.values(ROLES).find((level) => level === direct.accessLevel),
             expiresAt: direct.expiresAt ? isoDate(direct.expiresAt) : '',
           }}
-          onSubmit={(values) =>
-            callAction(updateMemberAction(ref, user.id, values)).then(() => t('updated', { name }))
-          }
+          onSave={(values) => updateMemberAction(ref, user.id, values)}
         >
           <MembershipFields ownLevel={place.accessLevel} />
-        </FormDialog>
+        </EditButton>
       )}
       {(canManage || isViewer) && (
         <ConfirmButton
+          size="sm"
           label={t(verb)}
           fullLabel={isViewer ? undefined : t('removeNamed', { name })}
           title={t(`${verb}Title`, { name, place: place.namespace.name })}

@@ -5,9 +5,11 @@ import { roleNameOf } from '@/core/access/roles';
 import type { Page } from '@/core/input/paging';
 import type { ListedMember } from '@/core/members/list';
 import type { Place } from '@/core/namespaces/get';
+import { Absent } from '../ui/detail';
 import { EmptyState } from '../ui/empty-state';
-import { ListCard } from '../ui/list-card';
-import { Table, type Column } from '../ui/table';
+import { shorten } from '../ui/shortened';
+import type { Column } from '../ui/table';
+import { TableCard } from '../ui/table-card';
 import { Day } from '../ui/time';
 import { UserLabel } from '../users/user-label';
 import { MemberActions } from './member-actions';
@@ -19,18 +21,13 @@ interface MemberListProps {
   search: string;
 }
 
-export function MemberList({
-  place,
-  viewerId,
-  page: { items, ...page },
-  search,
-}: MemberListProps): ReactNode {
+export function MemberList({ place, viewerId, page, search }: MemberListProps): ReactNode {
   const t = useTranslations();
   const roleName = (accessLevel: number): string => t(`roles.${roleNameOf(accessLevel)}.name`);
 
   function sourceOf({ source, direct }: ListedMember): string {
     if (source.id === place.namespace.id) return t('members.direct');
-    const path = source.fullPath;
+    const path = shorten(source.fullPath);
     return direct
       ? t('members.inheritedOver', { path, role: roleName(direct.accessLevel) })
       : t('members.inherited', { path });
@@ -49,7 +46,7 @@ export function MemberList({
       header: t('tokens.expires'),
       className: 'w-32',
       cell: ({ expiresAt }) =>
-        expiresAt ? <Day value={expiresAt} utc /> : <span className="text-muted">{t('tokens.never')}</span>,
+        expiresAt ? <Day value={expiresAt} utc /> : <Absent>{t('tokens.never')}</Absent>,
     },
     {
       header: t('tokens.actions'),
@@ -60,13 +57,13 @@ export function MemberList({
     },
   ];
   return (
-    <ListCard
+    <TableCard
       title={t('members.list')}
       page={page}
       search={search}
       empty={<EmptyState icon={Users} title={t('members.empty')} />}
-    >
-      <Table label={t('members.list')} columns={columns} rows={items} rowKey={({ user }) => user.id} />
-    </ListCard>
+      columns={columns}
+      rowKey={({ user }) => user.id}
+    />
   );
 }

@@ -9,7 +9,6 @@ import type { NamespaceRef } from '@/core/namespaces/ref';
 import { callAction } from '../forms/call-action';
 import { TextField } from '../forms/field';
 import { FormDialog } from '../forms/form-dialog';
-import { Button } from '../ui/button';
 import { Notice } from '../ui/notice';
 
 interface MirrorDialogProps {
@@ -20,10 +19,9 @@ interface MirrorDialogProps {
 
 export function MirrorDialog({ project, mirror, onSaved }: MirrorDialogProps): ReactNode {
   const t = useTranslations();
-  const action = t(mirror ? 'common.edit' : 'mirror.start');
   return (
     <FormDialog
-      trigger={(open) => <Button onClick={open}>{action}</Button>}
+      label={t(mirror ? 'common.edit' : 'mirror.start')}
       title={t('mirror.title')}
       description={t('mirror.description')}
       submit={t(mirror ? 'common.save' : 'mirror.start')}
@@ -36,7 +34,7 @@ export function MirrorDialog({ project, mirror, onSaved }: MirrorDialogProps): R
       onSubmit={(values) =>
         callAction(saveMirrorAction(project, values))
           .then(onSaved)
-          .then(() => t('settings.saved'))
+          .then(() => t('common.saved'))
       }
     >
       <TextField name="url" id="mirror_url" label={t('mirror.url')} hint={t('mirror.urlHint')} />
@@ -45,7 +43,7 @@ export function MirrorDialog({ project, mirror, onSaved }: MirrorDialogProps): R
         name="password"
         id="mirror_password"
         label={t('mirror.password')}
-        hint={t(mirror?.hasPassword ? 'proxy.settings.passwordKept' : 'proxy.settings.passwordHint')}
+        hint={t(mirror?.hasPassword ? 'common.secretKept' : 'common.secretHint')}
         type="password"
         autoComplete="new-password"
         optional

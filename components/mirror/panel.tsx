@@ -44,7 +44,7 @@ function Result({ mirror }: { mirror: MirrorView }): ReactNode {
       <dl className="grid grid-cols-1 gap-3 @lg:grid-cols-3">
         {(['lastAttempt', 'lastSuccess', 'next'] as const).map((name) => (
           <div key={name}>
-            <dt className="text-[13px] text-muted">{t(`mirror.${name}`)}</dt>
+            <dt className="text-small text-muted">{t(`mirror.${name}`)}</dt>
             <dd>{times[name] ? <Day value={times[name]} withTime /> : t('common.notYet')}</dd>
           </div>
         ))}
@@ -52,7 +52,9 @@ function Result({ mirror }: { mirror: MirrorView }): ReactNode {
       {mirror.lastError !== null && (
         <Notice tone="danger">
           <p>{t('mirror.keptLastGood')}</p>
-          <p className="mt-1 font-mono text-xs whitespace-pre-wrap wrap-anywhere">{mirror.lastError}</p>
+          <p lang="en" className="mt-1 font-mono text-xs whitespace-pre-wrap wrap-anywhere">
+            {mirror.lastError}
+          </p>
         </Notice>
       )}
     </>
@@ -106,7 +108,6 @@ export function MirrorPanel({
               </Button>
               {dialog}
               <ConfirmButton
-                size="md"
                 label={t('stop')}
                 title={t('stopTitle')}
                 description={t('stopDescription')}

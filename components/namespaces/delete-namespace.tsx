@@ -1,52 +1,54 @@
 'use client';
 
-import { useRouter } from 'next/navigation';
 import { useTranslations } from 'next-intl';
 import { useState, type ReactNode } from 'react';
-import { toast } from 'sonner';
 import { deleteNamespaceAction } from '@/app/actions/namespaces';
 import { refTo } from '@/core/namespaces/ref';
+import { dashboardPath } from '@/core/namespaces/urls';
 import type { NamespaceView } from '@/core/namespaces/view';
 import { callAction } from '../forms/call-action';
 import { ConfirmDialog } from '../forms/confirm-dialog';
+import { useActionDialog } from '../forms/use-action-dialog';
 import { Button } from '../ui/button';
 import { Card, CardBody, CardHeader } from '../ui/card';
 import { code } from '../ui/code';
 import { Input } from '../ui/input';
 
 export function DeleteNamespace({ namespace }: { namespace: NamespaceView }): ReactNode {
-  const t = useTranslations('settings.delete');
-  const common = useTranslations('common');
-  const router = useRouter();
+  const t = useTranslations();
   const { kind, name, fullPath } = namespace;
-  const [typed, setTyped] = useState<string>();
+  const { isOpen, open, dismiss, act } = useActionDialog(dashboardPath(kind));
+  const [typed, setTyped] = useState('');
+  const label = t(`settings.delete.${kind}`);
+  const description = t(`deletion.${kind}.description`);
 
-  async function remove(): Promise<void> {
-    await callAction(deleteNamespaceAction(refTo(namespace)));
-    toast.success(common('deleted', { name }));
-    router.replace(kind === 'group' ? '/dashboard/groups' : '/');
+  function ask(): void {
+    setTyped('');
+    open();
   }
 
   return (
     <Card>
-      <CardHeader title={t(`${kind}.title`)} />
+      <CardHeader title={label} />
       <CardBody className="flex flex-wrap items-center gap-4">
-        <p className="grow basis-64 text-muted">{t(`${kind}.description`)}</p>
-        <Button variant="caution" onClick={() => setTyped('')}>
-          {t(`${kind}.title`)}
+        <p className="grow basis-64 text-muted">{description}</p>
+        <Button variant="caution" aria-haspopup="dialog" onClick={ask}>
+          {label}
         </Button>
       </CardBody>
-      {typed !== undefined && (
+      {isOpen && (
         <ConfirmDialog
-          title={common('deleteTitle', { name })}
-          description={t(`${kind}.description`)}
-          confirmLabel={t(`${kind}.title`)}
+          title={t(`deletion.${kind}.title`, { name })}
+          description={description}
+          confirmLabel={label}
           confirmDisabled={typed.trim().toLowerCase() !== fullPath.toLowerCase()}
-          onConfirm={remove}
-          onClose={() => setTyped(undefined)}
+          onConfirm={() =>
+            act(callAction(deleteNamespaceAction(refTo(namespace))).then(() => t('common.deleted', { name })))
+          }
+          onClose={dismiss}
         >
           <label className="block wrap-anywhere">
-            {t.rich('typePath', { code, path: fullPath })}
+            {t.rich('settings.delete.typePath', { code, path: fullPath })}
             <Input value={typed} onChange={(event) => setTyped(event.target.value)} className="mt-1.5" />
           </label>
         </ConfirmDialog>

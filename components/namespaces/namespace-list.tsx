@@ -35,9 +35,9 @@ export function NamespaceList({ page: { items, ...page }, ...card }: NamespaceLi
                     <Badge>{t('subgroup')}</Badge>
                   )}
                 </span>
-                <span className="block truncate text-[13px] text-muted">{namespace.fullPath}</span>
+                <span className="block truncate text-small text-muted">{namespace.fullPath}</span>
               </span>
-              <span className="max-w-[40%] truncate text-[13px] text-muted max-md:hidden">
+              <span className="max-w-[40%] truncate text-small text-muted max-md:hidden">
                 {namespace.description}
               </span>
               <ChevronRight className="size-4 shrink-0 text-muted" />

@@ -1,17 +1,17 @@
 'use client';
 
-import { useRouter } from 'next/navigation';
 import { useTranslations } from 'next-intl';
 import { useState, type ReactNode } from 'react';
 import { createGroupAction, createProjectAction } from '@/app/actions/namespaces';
 import type { NamespaceKind } from '@/core/namespaces/ref';
 import { newNamespaceSchema, newProjectFormSchema, type NewNamespaceInput } from '@/core/namespaces/schema';
-import { homePath } from '@/core/namespaces/urls';
+import { dashboardPath, homePath } from '@/core/namespaces/urls';
 import type { NamespaceView } from '@/core/namespaces/view';
 import { callAction } from '../forms/call-action';
 import { CheckboxField } from '../forms/field';
 import { Form, FormActions } from '../forms/form';
 import { ButtonLink } from '../ui/button';
+import { useNavigation } from '../ui/navigation';
 import { GroupPicker } from './group-picker';
 import { NamespaceFields } from './namespace-fields';
 
@@ -27,15 +27,14 @@ export function NewNamespaceForm({
   instanceUrl,
 }: NewNamespaceFormProps): ReactNode {
   const t = useTranslations();
-  const router = useRouter();
+  const { push } = useNavigation();
   const [parent, setParent] = useState(initialParent);
   const action = kind === 'group' ? createGroupAction : createProjectAction;
-  const dashboard = kind === 'group' ? '/dashboard/groups' : '/';
   return (
     <Form<NewNamespaceInput>
       schema={kind === 'group' ? newNamespaceSchema : newProjectFormSchema}
       defaultValues={{ parentId: initialParent?.id ?? null }}
-      onSubmit={async (values) => router.push(homePath(await callAction(action(values))))}
+      onSubmit={async (values) => push(homePath(await callAction(action(values))))}
     >
       <GroupPicker kind={kind} value={parent} onChange={setParent} />
       <NamespaceFields urlPrefix={parent ? `${instanceUrl}/${parent.fullPath}` : instanceUrl} />
@@ -50,7 +49,7 @@ export function NewNamespaceForm({
       <FormActions
         submit={t(`namespaceForm.${kind}.submit`)}
         cancel={
-          <ButtonLink href={initialParent ? homePath(initialParent) : dashboard}>
+          <ButtonLink href={initialParent ? homePath(initialParent) : dashboardPath(kind)}>
             {t('common.cancel')}
           </ButtonLink>
         }

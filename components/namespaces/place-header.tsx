@@ -18,7 +18,7 @@ export function PlaceHeader({ place, children }: { place: Place; children?: Reac
       leading={<Avatar id={namespace.id} name={namespace.name} size="lg" />}
       description={
         <>
-          <p className="flex flex-wrap items-center gap-2 text-[13px]">
+          <p className="flex flex-wrap items-center gap-2 text-small">
             {t(`${namespace.kind}.id`, { id: String(namespace.id) })}
             <Badge>{t(`roles.${roleNameOf(accessLevel)}.name`)}</Badge>
             {place.label && (

@@ -1,6 +1,5 @@
 'use client';
 
-import { useRouter } from 'next/navigation';
 import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
 import { toast } from 'sonner';
@@ -13,6 +12,7 @@ import { callAction } from '../forms/call-action';
 import { TextField } from '../forms/field';
 import { Form, FormActions } from '../forms/form';
 import { Card, CardBody, CardHeader } from '../ui/card';
+import { useNavigation } from '../ui/navigation';
 import { NamespaceFields } from './namespace-fields';
 
 export function RenameForm({
@@ -26,13 +26,13 @@ export function RenameForm({
   labelled: boolean;
 }): ReactNode {
   const t = useTranslations('settings');
-  const router = useRouter();
+  const common = useTranslations('common');
+  const { refresh, replace } = useNavigation();
 
   async function save(values: NamespaceInput): Promise<void> {
     const saved = await callAction(updateNamespaceAction(refTo(namespace), values));
-    toast.success(t('saved'));
-    if (saved.fullPath === namespace.fullPath) router.refresh();
-    else router.replace(settingsPath(saved, 'general'));
+    await (saved.fullPath === namespace.fullPath ? refresh() : replace(settingsPath(saved, 'general')));
+    toast.success(common('saved'));
   }
 
   return (

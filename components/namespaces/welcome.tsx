@@ -1,6 +1,5 @@
 'use client';
 
-import { useRouter } from 'next/navigation';
 import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
 import { createExampleAction } from '@/app/actions/namespaces';
@@ -10,16 +9,18 @@ import { FailureNotice } from '../forms/failure-notice';
 import { useAction } from '../forms/use-action';
 import { Button, ButtonLink } from '../ui/button';
 import { code } from '../ui/code';
+import { Detail } from '../ui/detail';
+import { useNavigation } from '../ui/navigation';
 
 const STEPS = ['example', 'token', 'clone'] as const;
 
 export function Welcome(): ReactNode {
   const t = useTranslations('welcome');
-  const router = useRouter();
+  const { push } = useNavigation();
   const { busy, error, run } = useAction();
 
   async function createExample(): Promise<void> {
-    router.push(homePath(await callAction(createExampleAction())));
+    await push(homePath(await callAction(createExampleAction())));
   }
 
   return (
@@ -38,7 +39,7 @@ export function Welcome(): ReactNode {
               {index + 1}
             </span>
             <p className="font-medium">{t(`steps.${step}.title`)}</p>
-            <p className="mt-1 text-[13px] text-muted">{t.rich(`steps.${step}.description`, { code })}</p>
+            <Detail className="mt-1">{t.rich(`steps.${step}.description`, { code })}</Detail>
           </li>
         ))}
       </ol>

@@ -5,12 +5,13 @@ import type { Page } from '@/core/input/paging';
 import { NOTICES_PATH, tokenPath } from '@/core/namespaces/urls';
 import type { NoticeView } from '@/core/notices/list';
 import { LastUse } from '../tokens/cells';
-import { code } from '../ui/code';
+import { Detail } from '../ui/detail';
 import { EmptyState } from '../ui/empty-state';
-import { Link } from '../ui/link';
-import { ListCard } from '../ui/list-card';
+import { Link, RowLink } from '../ui/link';
 import { Notice } from '../ui/notice';
-import { Table, type Column } from '../ui/table';
+import { ShortCode, Shortened } from '../ui/shortened';
+import type { Column } from '../ui/table';
+import { TableCard } from '../ui/table-card';
 import { Day } from '../ui/time';
 
 export function NoticeBanner({ count }: { count: number }): ReactNode {
@@ -26,7 +27,7 @@ export function NoticeBanner({ count }: { count: number }): ReactNode {
   );
 }
 
-export function NoticeList({ page: { items, ...page } }: { page: Page<NoticeView> }): ReactNode {
+export function NoticeList({ page }: { page: Page<NoticeView> }): ReactNode {
   const t = useTranslations();
 
   function wording({ kind, token: { revoked, expired, expiresAt } }: NoticeView): ReactNode {
@@ -43,10 +44,12 @@ export function NoticeList({ page: { items, ...page } }: { page: Page<NoticeView
       cell: ({ token: { id, name, holder } }) =>
         holder && (
           <>
-            <Link href={tokenPath(holder, id)} className="text-accent hover:underline">
-              {name}
-            </Link>
-            <p className="text-[13px] font-normal text-muted">{code(holder.fullPath)}</p>
+            <RowLink href={tokenPath(holder, id)}>
+              <Shortened text={name} />
+            </RowLink>
+            <Detail>
+              <ShortCode text={holder.fullPath} />
+            </Detail>
           </>
         ),
     },
@@ -54,12 +57,12 @@ export function NoticeList({ page: { items, ...page } }: { page: Page<NoticeView
     { header: t('tokens.lastUsed'), cell: ({ token }) => <LastUse at={token.lastUsedAt} /> },
   ];
   return (
-    <ListCard
+    <TableCard
       title={t('notices.list')}
       page={page}
       empty={<EmptyState icon={BellOff} title={t('notices.empty')} />}
-    >
-      <Table label={t('notices.list')} columns={columns} rows={items} rowKey={({ id }) => id} />
-    </ListCard>
+      columns={columns}
+      rowKey={({ id }) => id}
+    />
   );
 }

@@ -1,11 +1,9 @@
 'use client';
 
-import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
 import { deletePackageAction } from '@/app/actions/packages';
 import type { NamespaceRef } from '@/core/namespaces/ref';
-import { callAction } from '../forms/call-action';
-import { ConfirmButton } from '../forms/confirm-button';
+import { DeleteButton } from '../forms/item-buttons';
 
 interface DeletePackageProps {
   project: NamespaceRef;
@@ -24,17 +22,12 @@ export function DeletePackage({
   name,
   ...button
 }: DeletePackageProps): ReactNode {
-  const t = useTranslations();
   return (
-    <ConfirmButton
+    <DeleteButton
       {...button}
-      label={t('common.delete')}
-      fullLabel={t('common.deleteNamed', { name })}
-      title={t('common.deleteTitle', { name })}
-      description={t(fileId === undefined ? 'packages.deleteVersion' : 'packages.deleteFile')}
-      onConfirm={() =>
-        callAction(deletePackageAction(project, packageId, fileId)).then(() => t('common.deleted', { name }))
-      }
+      what={fileId === undefined ? 'package' : 'file'}
+      name={name}
+      onDelete={() => deletePackageAction(project, packageId, fileId)}
     />
   );
 }

@@ -3,6 +3,7 @@ import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
 import type { FileView, PackageView } from '@/core/packages/view';
 import { Badge } from '../ui/badge';
+import { Shortened } from '../ui/shortened';
 
 export function Publisher({ file }: { file: FileView | undefined }): ReactNode {
   const t = useTranslations('packages');
@@ -13,7 +14,7 @@ export function Publisher({ file }: { file: FileView | undefined }): ReactNode {
   return (
     <span className="flex gap-1.5" title={label}>
       <Icon role="img" aria-label={label} className="mt-0.75 size-3.5 shrink-0 text-muted" />
-      {kind === 'user' ? `@${name}` : name}
+      <Shortened text={kind === 'user' ? `@${name}` : name} />
     </span>
   );
 }
@@ -22,7 +23,7 @@ export function VersionLabel({ of: { version, tags, deprecation } }: { of: Packa
   const t = useTranslations('packages');
   return (
     <span className="inline-flex flex-wrap items-center gap-x-2 gap-y-1">
-      <span className="font-mono text-[13px]">{version}</span>
+      <span className="font-mono text-small">{version}</span>
       {tags.slice(0, 5).map((tag) => (
         <Badge key={tag} tone="accent">
           <span className="max-w-32 truncate">{tag}</span>

@@ -8,10 +8,11 @@ import type { FileView } from '@/core/packages/view';
 import { Badge } from '../ui/badge';
 import { Card, CardHeader } from '../ui/card';
 import { Digest } from '../ui/digest';
-import { Link } from '../ui/link';
-import { ListCard } from '../ui/list-card';
+import { Link, RowLink } from '../ui/link';
+import { Shortened } from '../ui/shortened';
 import { Size } from '../ui/size';
 import { Table, type Column } from '../ui/table';
+import { TableCard } from '../ui/table-card';
 import { Day } from '../ui/time';
 import { DeletePackage } from './delete-package';
 import { Publisher, VersionLabel } from './labels';
@@ -23,7 +24,7 @@ interface PackageFilesProps {
   deletableIn: NamespaceRef | undefined;
 }
 
-export function PackageFiles({ page: { items, ...page }, type, deletableIn }: PackageFilesProps): ReactNode {
+export function PackageFiles({ page, type, deletableIn }: PackageFilesProps): ReactNode {
   const t = useTranslations();
   const columns: Column<FileView>[] = [
     {
@@ -31,7 +32,7 @@ export function PackageFiles({ page: { items, ...page }, type, deletableIn }: Pa
       kind: 'title',
       cell: ({ name, key }) => (
         <>
-          {name} {type === 'helm' && <Badge>{key}</Badge>}
+          <Shortened text={name} /> {type === 'helm' && <Badge>{key}</Badge>}
         </>
       ),
     },
@@ -54,11 +55,7 @@ export function PackageFiles({ page: { items, ...page }, type, deletableIn }: Pa
         ),
     },
   ];
-  return (
-    <ListCard title={t('packages.files')} page={page}>
-      <Table label={t('packages.files')} columns={columns} rows={items} rowKey={({ id }) => id} />
-    </ListCard>
-  );
+  return <TableCard title={t('packages.files')} page={page} columns={columns} rowKey={({ id }) => id} />;
 }
 
 interface PackageVersionsProps {
@@ -79,13 +76,9 @@ export function PackageVersions({
       header: t('version'),
       kind: 'title',
       cell: (found) => (
-        <Link
-          href={`${listPath}/${found.id}`}
-          aria-current={found.id === current.id && 'page'}
-          className="rounded-sm text-accent hover:underline aria-[current=page]:text-ink"
-        >
+        <RowLink href={`${listPath}/${found.id}`} aria-current={found.id === current.id && 'page'}>
           <VersionLabel of={found} />
-        </Link>
+        </RowLink>
       ),
     },
     { header: t('publisher'), className: 'w-1/4', cell: ({ firstFile }) => <Publisher file={firstFile} /> },

@@ -7,10 +7,12 @@ import { deployTokensPath, packagesPath } from '@/core/namespaces/urls';
 import type { ListedPackage } from '@/core/packages/browse';
 import { ButtonLink } from '../ui/button';
 import { code } from '../ui/code';
+import { Detail } from '../ui/detail';
 import { EmptyState } from '../ui/empty-state';
-import { Link } from '../ui/link';
-import { ListCard } from '../ui/list-card';
-import { Table, type Column } from '../ui/table';
+import { RowLink } from '../ui/link';
+import { Shortened } from '../ui/shortened';
+import type { Column } from '../ui/table';
+import { TableCard } from '../ui/table-card';
 import { Day } from '../ui/time';
 import { DeletePackage } from './delete-package';
 import { Publisher, VersionLabel } from './labels';
@@ -21,11 +23,7 @@ interface PackageListProps {
   search: string;
 }
 
-export function PackageList({
-  place: { namespace, allowed },
-  page: { items, ...page },
-  search,
-}: PackageListProps): ReactNode {
+export function PackageList({ place: { namespace, allowed }, page, search }: PackageListProps): ReactNode {
   const t = useTranslations();
   const columns: Column<ListedPackage>[] = [
     {
@@ -34,10 +32,14 @@ export function PackageList({
       className: 'w-[30%]',
       cell: ({ id, name, projectPath }) => (
         <>
-          <Link href={`${packagesPath({ kind: 'project', fullPath: projectPath })}/${id}`} className="link">
-            {name}
-          </Link>
-          {namespace.kind === 'group' && <p className="text-[13px] font-normal text-muted">{projectPath}</p>}
+          <RowLink href={`${packagesPath({ kind: 'project', fullPath: projectPath })}/${id}`}>
+            <Shortened text={name} />
+          </RowLink>
+          {namespace.kind === 'group' && (
+            <Detail>
+              <Shortened text={projectPath} />
+            </Detail>
+          )}
         </>
       ),
     },
@@ -78,8 +80,13 @@ export function PackageList({
     </EmptyState>
   );
   return (
-    <ListCard title={t('packages.list')} page={page} search={search} empty={empty}>
-      <Table label={t('packages.list')} columns={columns} rows={items} rowKey={({ id }) => id} />
-    </ListCard>
+    <TableCard
+      title={t('packages.list')}
+      page={page}
+      search={search}
+      empty={empty}
+      columns={columns}
+      rowKey={({ id }) => id}
+    />
   );
 }

@@ -2,13 +2,21 @@
 
 import type { ReactNode } from 'react';
 import { listPersonalTokensAction, revokePersonalTokenAction } from '@/app/actions/personal-tokens';
+import type { Page } from '@/core/input/paging';
+import type { PersonalTokenView } from '@/core/personal-tokens/view';
 import { callAction } from '../forms/call-action';
 import { TokenCard } from '../tokens/token-card';
 import { useTokenList } from '../tokens/use-token-list';
 import { PersonalTokenForm } from './form';
 
-export function PersonalTokensPanel({ username }: { username: string }): ReactNode {
-  const list = useTokenList(['personal-tokens'], listPersonalTokensAction);
+export function PersonalTokensPanel({
+  username,
+  firstPage,
+}: {
+  username: string;
+  firstPage: Page<PersonalTokenView>;
+}): ReactNode {
+  const list = useTokenList(['personal-tokens'], listPersonalTokensAction, { firstPage });
   return (
     <TokenCard
       kind="personalTokens"

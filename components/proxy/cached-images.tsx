@@ -4,12 +4,13 @@ import type { ReactNode } from 'react';
 import { pullCommand } from '@/core/images/snippets';
 import type { CachedImage, ProxyCache } from '@/core/proxy/cache';
 import { Badge } from '../ui/badge';
+import { CardNote } from '../ui/card';
 import { CopyButton } from '../ui/copy-button';
 import { Digest } from '../ui/digest';
 import { EmptyState } from '../ui/empty-state';
-import { ListCard } from '../ui/list-card';
 import { Size } from '../ui/size';
-import { Table, type Column } from '../ui/table';
+import type { Column } from '../ui/table';
+import { TableCard } from '../ui/table-card';
 import { Day } from '../ui/time';
 
 interface CachedImagesProps {
@@ -25,7 +26,6 @@ function nameOf({ image, tag }: CachedImage): string {
 
 export function CachedImages({ cache, search, prefix, retentionDays }: CachedImagesProps): ReactNode {
   const t = useTranslations();
-  const { items, ...page } = cache.page;
   const columns: Column<CachedImage>[] = [
     {
       header: t('images.image'),
@@ -52,9 +52,9 @@ export function CachedImages({ cache, search, prefix, retentionDays }: CachedIma
     },
   ];
   return (
-    <ListCard
+    <TableCard
       title={t('proxy.cached')}
-      page={page}
+      page={cache.page}
       search={search}
       empty={
         <EmptyState
@@ -63,16 +63,13 @@ export function CachedImages({ cache, search, prefix, retentionDays }: CachedIma
           description={t('proxy.emptyDescription')}
         />
       }
-    >
-      <Table
-        label={t('proxy.cached')}
-        columns={columns}
-        rows={items}
-        rowKey={(row) => `${nameOf(row)}@${row.digest}`}
-      />
-      <p className="border-t px-4 py-3 text-[13px] text-muted sm:px-5">
-        {t.rich('proxy.summary', { days: retentionDays, size: () => <Size bytes={cache.size} /> })}
-      </p>
-    </ListCard>
+      columns={columns}
+      rowKey={(row) => `${nameOf(row)}@${row.digest}`}
+      footer={
+        <CardNote>
+          {t.rich('proxy.summary', { days: retentionDays, size: () => <Size bytes={cache.size} /> })}
+        </CardNote>
+      }
+    />
   );
 }

@@ -11,7 +11,6 @@ export function PurgeCache({ group }: { group: NamespaceRef }): ReactNode {
   const t = useTranslations('proxy.purge');
   return (
     <ConfirmButton
-      size="md"
       label={t('action')}
       title={t('title')}
       description={t('description')}

@@ -10,7 +10,6 @@ import type { ProxySettingsView } from '@/core/proxy/settings';
 import { callAction } from '../forms/call-action';
 import { CheckboxField, TextField } from '../forms/field';
 import { FormDialog } from '../forms/form-dialog';
-import { Button } from '../ui/button';
 
 export function ProxySettings({
   group,
@@ -20,20 +19,17 @@ export function ProxySettings({
   settings: ProxySettingsView;
 }): ReactNode {
   const t = useTranslations('proxy.settings');
+  const common = useTranslations('common');
   return (
     <FormDialog
-      trigger={(open) => (
-        <Button onClick={open}>
-          <Settings2 />
-          {t('title')}
-        </Button>
-      )}
-      title={t('title')}
+      icon={<Settings2 />}
+      label={t('title')}
+
       description={t('description')}
-      submit={t('save')}
+      submit={common('save')}
       schema={proxySettingsSchema}
       defaultValues={{ ...settings, password: '' }}
-      onSubmit={(values) => callAction(updateProxySettingsAction(group, values)).then(() => t('saved'))}
+      onSubmit={(values) => callAction(updateProxySettingsAction(group, values)).then(() => common('saved'))}
     >
       <CheckboxField name="enabled" id="proxy_enabled" label={t('enabled')} help={t('enabledHelp')} />
       <TextField name="retentionDays" id="proxy_retention" label={t('retention')} type="number" />
@@ -48,7 +44,7 @@ export function ProxySettings({
         name="password"
         id="proxy_password"
         label={t('password')}
-        hint={t(settings.username ? 'passwordKept' : 'passwordHint')}
+        hint={common(settings.username ? 'secretKept' : 'secretHint')}
         type="password"
         autoComplete="new-password"
         optional

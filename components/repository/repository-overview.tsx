@@ -4,9 +4,10 @@ import type { ReactNode } from 'react';
 import { pushExistingCommands, pushNewCommands } from '@/core/repositories/snippets';
 import type { Branch, RepositorySummary } from '@/core/repositories/summary';
 import { Badge } from '../ui/badge';
-import { Card, CardBody, CardHeader } from '../ui/card';
+import { Card, CardBody, CardHeader, CardNote } from '../ui/card';
 import { code } from '../ui/code';
 import { CopyField } from '../ui/copy';
+import { Detail } from '../ui/detail';
 import { EmptyState } from '../ui/empty-state';
 import { Link } from '../ui/link';
 import { Notice } from '../ui/notice';
@@ -47,9 +48,9 @@ function LatestCommit({ branch: { name, commit } }: { branch: Branch }): ReactNo
         <GitCommitHorizontal className="size-5 shrink-0 text-muted" />
         <div className="min-w-0 grow wrap-anywhere">
           <p className="font-medium">{commit.title}</p>
-          <p className="text-[13px] text-muted">
+          <Detail>
             {commit.authorName} · <Day value={commit.committedAt} /> · {code(name)}
-          </p>
+          </Detail>
         </div>
         <Badge mono>{commit.sha.slice(0, SHORT_SHA)}</Badge>
       </CardBody>
@@ -91,9 +92,7 @@ function Branches({
       <CardHeader title={t('branches')} count={branchCount} />
       <Table label={t('branches')} columns={columns} rows={branches} rowKey={({ name }) => name} />
       {branchCount > branches.length && (
-        <p className="border-t px-4 py-3 text-[13px] text-muted sm:px-5">
-          {t.rich('moreBranches', { code, count: branchCount - branches.length })}
-        </p>
+        <CardNote>{t.rich('moreBranches', { code, count: branchCount - branches.length })}</CardNote>
       )}
     </Card>
   );

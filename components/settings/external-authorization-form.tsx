@@ -1,6 +1,5 @@
 'use client';
 
-import { useRouter } from 'next/navigation';
 import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
 import { useWatch } from 'react-hook-form';
@@ -9,9 +8,11 @@ import { updateExternalAuthorizationAction } from '@/app/actions/settings';
 import type { ExternalAuthorizationView } from '@/core/settings/external-authorization';
 import { externalAuthorizationSchema, type ExternalAuthorizationInput } from '@/core/settings/schema';
 import { callAction } from '../forms/call-action';
-import { CheckboxField, TextareaField, TextField } from '../forms/field';
+import { CheckboxField, TextareaField, TextField, useProblem } from '../forms/field';
 import { Form, FormActions } from '../forms/form';
 import { Card, CardBody } from '../ui/card';
+import { Disclosure } from '../ui/disclosure';
+import { useNavigation } from '../ui/navigation';
 import { Notice } from '../ui/notice';
 
 function DeployTokenWarning(): ReactNode {
@@ -20,9 +21,35 @@ function DeployTokenWarning(): ReactNode {
   return enabled && !(allowDeployTokens && !url?.trim()) && <Notice tone="warning">{t('willBar')}</Notice>;
 }
 
+function ClientCertificate({ isStored }: { isStored: boolean }): ReactNode {
+  const t = useTranslations();
+  const problems = [useProblem('clientCert'), useProblem('clientKey'), useProblem('clientKeyPass')];
+  return (
+    <Disclosure title={t('external.mutualTls')} startsOpen={isStored} forceOpen={problems.some(Boolean)}>
+      <TextareaField name="clientCert" id="external_cert" label={t('external.cert')} optional mono />
+      <TextareaField
+        name="clientKey"
+        id="external_key"
+        label={t('external.key')}
+        hint={t('external.keyHint')}
+        optional
+        mono
+      />
+      <TextField
+        name="clientKeyPass"
+        id="external_pass"
+        label={t('external.keyPass')}
+        type="password"
+        autoComplete="new-password"
+        optional
+      />
+    </Disclosure>
+  );
+}
+
 export function ExternalAuthorizationForm({ settings }: { settings: ExternalAuthorizationView }): ReactNode {
   const t = useTranslations();
-  const router = useRouter();
+  const { refresh } = useNavigation();
   return (
     <Card>
       <CardBody>
@@ -35,8 +62,8 @@ export function ExternalAuthorizationForm({ settings }: { settings: ExternalAuth
               clientKey: '',
               clientKeyPass: '',
             });
-            toast.success(t('settings.saved'));
-            router.refresh();
+            await refresh();
+            toast.success(t('common.saved'));
           }}
         >
           <CheckboxField
@@ -68,28 +95,7 @@ export function ExternalAuthorizationForm({ settings }: { settings: ExternalAuth
             label={t('external.allow')}
             help={t('external.allowHelp')}
           />
-          <details open={settings.clientCert !== ''} className="space-y-5">
-            <summary className="mb-0 cursor-pointer rounded-sm font-medium [[open]>&]:mb-4">
-              {t('external.mutualTls')}
-            </summary>
-            <TextareaField name="clientCert" id="external_cert" label={t('external.cert')} optional mono />
-            <TextareaField
-              name="clientKey"
-              id="external_key"
-              label={t('external.key')}
-              hint={t('external.keyHint')}
-              optional
-              mono
-            />
-            <TextField
-              name="clientKeyPass"
-              id="external_pass"
-              label={t('external.keyPass')}
-              type="password"
-              autoComplete="new-password"
-              optional
-            />
-          </details>
+          <ClientCertificate isStored={settings.clientCert !== ''} />
           <DeployTokenWarning />
           <FormActions submit={t('settings.save')} />
         </Form>

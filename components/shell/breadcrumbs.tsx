@@ -1,53 +1,92 @@
+'use client';
+
+import { clsx } from 'clsx';
+import { Ellipsis } from 'lucide-react';
 import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
 import { homePath } from '@/core/namespaces/urls';
 import { Link } from '../ui/link';
+import { Menu, MenuLinks } from '../ui/menu';
 import { globalSections, placeSections, type ShellContext } from './navigation';
+
+/** A wide screen spells out this many of the nearest groups, and a phone none. */
+const SPELLED_OUT = 2;
 
 interface Crumb {
   label: string;
   href?: string;
 }
 
+function Step({ className, children }: { className?: string; children: ReactNode }): ReactNode {
+  return (
+    <li
+      className={clsx(
+        "flex items-center gap-2 not-last:after:text-line-strong not-last:after:content-['/'_/_'']",
+        className,
+      )}
+    >
+      {children}
+    </li>
+  );
+}
+
+function Name({ label, href }: Crumb): ReactNode {
+  if (!href) return <span className="truncate">{label}</span>;
+  return (
+    <Link href={href} className="min-w-6 truncate rounded-sm hover:text-ink hover:underline">
+      {label}
+    </Link>
+  );
+}
+
+/** Always one line: the groups that do not fit are in a menu. */
 export function Breadcrumbs({ user, place, current }: ShellContext): ReactNode {
   const t = useTranslations();
   const sections = place ? placeSections(place) : globalSections(user);
   const section = sections.find(({ items }) => items.some(({ key }) => key === current))?.title;
-  const crumbs: Crumb[] = [
-    ...(place?.ancestors ?? []).map(({ name, fullPath, visible }) => ({
-      label: name,
-      href: visible ? homePath({ kind: 'group', fullPath }) : undefined,
-    })),
-    ...(place ? [{ label: place.namespace.name, href: homePath(place.namespace) }] : []),
-    ...(section ? [{ label: t(`nav.${section}`) }] : []),
-    ...(current === 'overview' ? [] : [{ label: t(`nav.${current}`) }]),
-  ];
+  const groups: Crumb[] = (place?.ancestors ?? []).map(({ name, fullPath, visible }) => ({
+    label: name,
+    href: visible ? homePath({ kind: 'group', fullPath }) : undefined,
+  }));
+  const isHome = place && current === 'overview';
 
   return (
-    <nav aria-label={t('shell.breadcrumbs')} className="min-w-0 grow py-2">
-      <ol className="flex flex-wrap items-center gap-x-2 text-[13px]/6 text-muted">
-        {crumbs.map(({ label, href }, index) => {
-          const last = index === crumbs.length - 1;
-          return (
-            <li
-              key={index}
-              className="flex max-w-48 gap-2 not-last:after:text-line-strong not-last:after:content-['/'_/_'']"
-            >
-              {href && !last ? (
-                <Link href={href} className="min-w-6 truncate rounded-sm hover:text-ink hover:underline">
-                  {label}
-                </Link>
-              ) : (
-                <span
-                  aria-current={last ? 'page' : undefined}
-                  className="truncate aria-[current]:font-medium aria-[current]:text-ink"
+    <nav aria-label={t('shell.breadcrumbs')} className="min-w-0 grow">
+      <ol className="flex items-center gap-2 text-small/6 text-muted">
+        {groups.length > 0 && (
+          <Step className={clsx('shrink-0', groups.length <= SPELLED_OUT && 'md:hidden')}>
+            <Menu
+              align="start"
+              trigger={
+                <button
+                  type="button"
+                  aria-label={t('shell.groupsAbove')}
+                  className="grid size-6 place-items-center rounded-md hover:bg-hover hover:text-ink"
                 >
-                  {label}
-                </span>
-              )}
-            </li>
-          );
-        })}
+                  <Ellipsis className="size-4" />
+                </button>
+              }
+            >
+              <MenuLinks links={groups} />
+            </Menu>
+          </Step>
+        )}
+        {groups.slice(-SPELLED_OUT).map((group, index) => (
+          <Step key={index} className="max-w-48 min-w-0 max-md:hidden">
+            <Name {...group} />
+          </Step>
+        ))}
+        {place && !isHome && (
+          <Step className="max-w-48 min-w-0">
+            <Name label={place.namespace.name} href={homePath(place.namespace)} />
+          </Step>
+        )}
+        {section && <Step className="shrink-0 max-md:hidden">{t(`nav.${section}`)}</Step>}
+        <Step className={isHome ? 'max-w-96 min-w-0' : 'max-w-2/3 shrink-0'}>
+          <span aria-current="page" className="truncate font-medium text-ink">
+            {isHome ? place.namespace.name : t(`nav.${current}`)}
+          </span>
+        </Step>
       </ol>
     </nav>
   );

@@ -23,11 +23,12 @@ import type { UserIdentity } from '@/core/access/caller';
 import type { Place } from '@/core/namespaces/get';
 import {
   auditPath,
+  dashboardPath,
   deployTokensPath,
   homePath,
   inventoryPath,
-  NOTICES_PATH,
   membersPath,
+  NOTICES_PATH,
   packagesPath,
   proxyPath,
   registryPath,
@@ -119,8 +120,8 @@ export function globalSections(user: UserIdentity): NavSection[] {
     {
       title: 'yourWork',
       items: [
-        { key: 'projects', href: '/', icon: FolderGit2 },
-        { key: 'groups', href: '/dashboard/groups', icon: Boxes },
+        { key: 'projects', href: dashboardPath('project'), icon: FolderGit2 },
+        { key: 'groups', href: dashboardPath('group'), icon: Boxes },
         { key: 'notices', href: NOTICES_PATH, icon: Bell },
       ],
     },

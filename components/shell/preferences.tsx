@@ -1,19 +1,15 @@
 'use client';
 
 import { Languages, SunMoon } from 'lucide-react';
-import { useRouter } from 'next/navigation';
 import { useLocale, useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
-import { LOCALE_COOKIE, LOCALES } from '@/messages/locales';
+import { LOCALES } from '@/messages/locales';
+import { ifConnected } from '../forms/if-connected';
 import { Button } from '../ui/button';
 import { Menu, MenuChoices } from '../ui/menu';
-import { THEME_COOKIE, themeOf, THEMES, type Theme } from './theme';
-
-const YEAR_SECONDS = 365 * 24 * 60 * 60;
-
-function remember(name: string, value: string): void {
-  document.cookie = `${name}=${value}; path=/; max-age=${YEAR_SECONDS}; samesite=lax`;
-}
+import { useNavigation } from '../ui/navigation';
+import { LOCALE_COOKIE, remember, THEME_COOKIE } from './cookies';
+import { themeOf, THEMES, type Theme } from './theme';
 
 function applyTheme(theme: Theme): void {
   remember(THEME_COOKIE, theme);
@@ -33,10 +29,10 @@ function ThemeChoices(): ReactNode {
   );
 }
 
-export function Preferences(): ReactNode {
+export function Preferences({ signedIn }: { signedIn?: boolean }): ReactNode {
   const t = useTranslations('preferences');
   const locale = useLocale();
-  const router = useRouter();
+  const { refresh } = useNavigation();
   return (
     <div className="flex shrink-0">
       <Menu
@@ -51,7 +47,8 @@ export function Preferences(): ReactNode {
           options={LOCALES.map((value) => ({ value, lang: value, label: t(`languages.${value}`) }))}
           onChange={(value) => {
             remember(LOCALE_COOKIE, value);
-            router.refresh();
+            if (signedIn) ifConnected(refresh);
+            else void refresh();
           }}
         />
       </Menu>

@@ -1,11 +1,14 @@
 'use client';
 
 import { QueryClient, QueryClientProvider } from '@tanstack/react-query';
-import { CircleCheck } from 'lucide-react';
+import { CircleAlert, CircleCheck } from 'lucide-react';
 import { useTranslations } from 'next-intl';
-import { useState, type ReactNode } from 'react';
+import { useEffect, useState, type ReactNode } from 'react';
 import { Toaster } from 'sonner';
 import { RevealProvider } from '../tokens/reveal-provider';
+import { NavigationProvider } from '../ui/navigation';
+import { useLocalTimeZone } from '../ui/time';
+import { remember, TIME_ZONE_COOKIE } from './cookies';
 
 export function Providers({ children }: { children: ReactNode }): ReactNode {
   const t = useTranslations('common');
@@ -13,13 +16,21 @@ export function Providers({ children }: { children: ReactNode }): ReactNode {
   const [client] = useState(
     () => new QueryClient({ defaultOptions: { queries: { retry: false, networkMode: 'always' } } }),
   );
+  const timeZone = useLocalTimeZone();
+  useEffect(() => remember(TIME_ZONE_COOKIE, timeZone), [timeZone]);
+
   return (
     <QueryClientProvider client={client}>
-      <RevealProvider>{children}</RevealProvider>
+      <NavigationProvider>
+        <RevealProvider>{children}</RevealProvider>
+      </NavigationProvider>
       <Toaster
         position="bottom-center"
         customAriaLabel={t('notifications')}
-        icons={{ success: <CircleCheck className="size-4 text-accent" /> }}
+        icons={{
+          success: <CircleCheck className="size-4 text-accent" />,
+          error: <CircleAlert className="size-4 text-danger" />,
+        }}
         toastOptions={{
           unstyled: true,
           className:

@@ -1,22 +1,23 @@
 'use client';
 
-import { useRouter } from 'next/navigation';
 import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
 import { searchNamespacesAction } from '@/app/actions/namespaces';
 import { homePath } from '@/core/namespaces/urls';
+import { ifConnected } from '../forms/if-connected';
 import { useNamespaceSearch } from '../namespaces/use-namespace-search';
 import { CommandList, type Choice } from '../ui/command';
 import { Modal, ModalTitle } from '../ui/dialog';
+import { useNavigation } from '../ui/navigation';
 import { globalSections, placeSections, type NavSection, type ShellContext } from './navigation';
 
 export function SearchDialog({ user, place, onClose }: ShellContext & { onClose: () => void }): ReactNode {
   const t = useTranslations();
-  const router = useRouter();
+  const { push } = useNavigation();
 
   function go(href: string): void {
     onClose();
-    router.push(href);
+    ifConnected(() => push(href));
   }
 
   const found = useNamespaceSearch('all', searchNamespacesAction, (namespace) => go(homePath(namespace)));

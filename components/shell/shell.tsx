@@ -50,7 +50,7 @@ export function Shell({
         {t('skip')}
       </a>
       <aside className="fixed inset-y-0 left-0 w-62 border-r max-lg:hidden">{sidebar}</aside>
-      <header className="flex min-h-14 items-center gap-2 border-b px-2 lg:pr-4 lg:pl-8">
+      <header className="flex h-14 items-center gap-2 border-b px-2 lg:pr-4 lg:pl-8">
         <Button
           variant="ghost"
           size="icon"
@@ -61,7 +61,7 @@ export function Shell({
           <Menu />
         </Button>
         <Breadcrumbs {...context} />
-        <Preferences />
+        <Preferences signedIn />
       </header>
       <main
         id="content"

@@ -5,11 +5,17 @@ import { signOut } from 'next-auth/react';
 import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
 import { toast } from 'sonner';
+import { signOutAction } from '@/app/actions/users';
+import { callAction, failureIn } from '../forms/call-action';
 import { Avatar } from '../ui/avatar';
 import { Button } from '../ui/button';
 import { Link } from '../ui/link';
 import { Brand } from './brand';
 import { globalSections, placeSections, type NavKey, type NavSection, type ShellContext } from './navigation';
+
+function unlessSignedOut(error: unknown): void {
+  if (failureIn(error)?.type !== 'denied') throw error;
+}
 
 function Section({ section, current }: { section: NavSection; current: NavKey }): ReactNode {
   const t = useTranslations('nav');
@@ -45,10 +51,13 @@ export function Sidebar({
 
   function leave(): void {
     // A full load, so that nothing of this user stays in memory.
-    signOut({ redirect: false }).then(
-      () => location.assign('/users/sign_in'),
-      () => toast(t('failures.offline')),
-    );
+    callAction(signOutAction())
+      .catch(unlessSignedOut)
+      .then(() => signOut({ redirect: false }))
+      .then(
+        () => location.assign('/users/sign_in'),
+        () => toast.error(t('failures.offline')),
+      );
   }
 
   return (

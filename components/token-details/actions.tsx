@@ -20,8 +20,8 @@ import { ConfirmButton } from '../forms/confirm-button';
 import { ExpiryField } from '../forms/expiry-field';
 import { Field } from '../forms/field';
 import { FormDialog } from '../forms/form-dialog';
-import { useReveal } from '../tokens/reveal-provider';
-import { Button } from '../ui/button';
+import { EditButton } from '../forms/item-buttons';
+import type { Outcome } from '../forms/use-action-dialog';
 import { Select } from '../ui/input';
 
 const OVERLAP_HOURS = [0, 1, 24, 7 * 24, 30 * 24];
@@ -51,26 +51,21 @@ function OverlapField(): ReactNode {
 
 function Rotate({ token, maxDays, ...setting }: TokenActionsProps): ReactNode {
   const t = useTranslations('rotation');
-  const reveal = useReveal();
 
-  async function rotate(values: RotationInput): Promise<undefined> {
+  async function rotate(values: RotationInput): Promise<Outcome> {
     const rotated = await callAction(rotateDeployTokenAction(refTo(setting.holder), token.id, values));
-    reveal({
+    return {
       title: t('revealTitle'),
       token: rotated,
       commands: (onCopied) => <Guides {...setting} token={rotated} onCopied={onCopied} />,
-      fallbackFocus: () => document.getElementById('rotate_token'),
-    });
+    };
   }
 
   return (
     <FormDialog
-      trigger={(open) => (
-        <Button id="rotate_token" variant="primary" onClick={open}>
-          <RefreshCw />
-          {t('rotate')}
-        </Button>
-      )}
+      icon={<RefreshCw />}
+      button={{ variant: 'primary' }}
+      label={t('rotate')}
       title={t('title', { name: token.name })}
       description={t('description')}
       submit={t('submit')}
@@ -95,41 +90,37 @@ export function TokenActions(props: TokenActionsProps): ReactNode {
   return (
     <>
       <Rotate {...props} />
-      <FormDialog
-        trigger={(open) => <Button onClick={open}>{t('common.edit')}</Button>}
-        title={t('common.editNamed', { name })}
+      <EditButton
+        size="md"
+        name={name}
         description={t('tokenDetails.editDescription')}
-        submit={t('common.save')}
         schema={tokenChangesSchema}
         defaultValues={{ description, allowedIps: allowedIps.join('\n') }}
-        onSubmit={(values) =>
-          callAction(updateDeployTokenAction(holder, id, values)).then(() => t('settings.saved'))
-        }
+        onSave={(values) => updateDeployTokenAction(holder, id, values)}
       >
         <OptionalFields />
-      </FormDialog>
+      </EditButton>
       <ConfirmButton
-        size="md"
         harmless
         label={t(`tokenDetails.${toggle}.label`)}
         title={t(`tokenDetails.${toggle}.title`, { name })}
         description={t(`tokenDetails.${toggle}.description`)}
         onConfirm={() =>
           callAction(updateDeployTokenAction(holder, id, { disabled: !disabled })).then(() =>
-            t('settings.saved'),
+            t(`tokenDetails.${toggle}.done`, { name }),
           )
         }
       />
       <ConfirmButton
-        size="md"
         label={t('tokens.revoke')}
+        confirmLabel={t('tokens.revokeConfirm')}
         title={t('tokens.revokeTitle', { name })}
         description={t('tokens.revokeDescription', { lastFour })}
         onConfirm={() =>
           callAction(revokeDeployTokenAction(holder, id)).then(() => t('tokens.revoked', { name }))
         }
       >
-        <RecentUse holder={holder} tokenId={id} />
+        <RecentUse holder={holder} token={props.token} />
       </ConfirmButton>
     </>
   );

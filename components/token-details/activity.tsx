@@ -7,15 +7,13 @@ import type { ActivityView } from '@/core/activity/read';
 import type { Page } from '@/core/input/paging';
 import { Badge } from '../ui/badge';
 import { code } from '../ui/code';
+import { Detail } from '../ui/detail';
 import { EmptyState } from '../ui/empty-state';
-import { ListCard } from '../ui/list-card';
 import { QuerySelect } from '../ui/query-select';
-import { Table, type Column } from '../ui/table';
+import { ShortCode } from '../ui/shortened';
+import type { Column } from '../ui/table';
+import { TableCard } from '../ui/table-card';
 import { Day } from '../ui/time';
-
-const Aside = ({ children }: { children: ReactNode }): ReactNode => (
-  <p className="text-[13px] font-normal text-muted">{children}</p>
-);
 
 function Outcome({ row: { reason, scope, count, oldSecret } }: { row: ActivityView }): ReactNode {
   const t = useTranslations('activity');
@@ -25,16 +23,16 @@ function Outcome({ row: { reason, scope, count, oldSecret } }: { row: ActivityVi
       <p className="flex flex-wrap items-center gap-1.5">
         <Badge tone={reason ? 'danger' : 'accent'}>{t(reason ? 'refused' : 'allowed')}</Badge>
         {oldSecret && <Badge tone="warning">{t('oldSecret')}</Badge>}
-        {count > 1 && <span className="text-[13px] text-muted">{t('times', { count })}</span>}
+        {count > 1 && <span className="text-small text-muted">{t('times', { count })}</span>}
       </p>
       {reason && <p>{t(`reasons.${reason}.why`, values)}</p>}
-      {reason && <Aside>{t(`reasons.${reason}.remedy`, values)}</Aside>}
+      {reason && <Detail>{t(`reasons.${reason}.remedy`, values)}</Detail>}
     </div>
   );
 }
 
 export function ActivityList({
-  page: { items, ...page },
+  page,
   refusedOnly,
 }: {
   page: Page<ActivityView>;
@@ -49,7 +47,7 @@ export function ActivityList({
       cell: ({ service, action, path, reason }) => (
         <>
           {t(`services.${service}`)} · {t(`actions.${action}`)}
-          <Aside>{path ? code(path) : reason === 'outside-reach' && t('hidden')}</Aside>
+          <Detail>{path ? <ShortCode text={path} /> : reason === 'outside-reach' && t('hidden')}</Detail>
         </>
       ),
     },
@@ -59,7 +57,7 @@ export function ActivityList({
       cell: ({ address, client }) => (
         <>
           {address ? code(address) : t('several')}
-          <Aside>{client}</Aside>
+          <Detail>{client}</Detail>
         </>
       ),
     },
@@ -76,16 +74,19 @@ export function ActivityList({
     />
   );
   return (
-    <ListCard title={t('title')} page={page} actions={filter}>
-      {page.total === 0 ? (
+    <TableCard
+      title={t('title')}
+      page={page}
+      actions={filter}
+      columns={columns}
+      rowKey={(row) => JSON.stringify(row)}
+      empty={
         <EmptyState
           icon={Activity}
           title={t(refusedOnly ? 'noRefusals' : 'empty')}
           description={t('emptyDescription')}
         />
-      ) : (
-        <Table label={t('title')} columns={columns} rows={items} rowKey={(row) => JSON.stringify(row)} />
-      )}
-    </ListCard>
+      }
+    />
   );
 }

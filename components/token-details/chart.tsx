@@ -17,7 +17,7 @@ export function ActivityChart({ days }: Pick<ActivitySummary, 'days'>): ReactNod
   return (
     <Card>
       <CardHeader title={t('chart')}>
-        <p className="flex gap-4 text-[13px]">
+        <p className="flex gap-4 text-small">
           {(['allowed', 'refused'] as const).map((outcome) => (
             <span key={outcome} className="flex items-center gap-1.5">
               <span className={`size-2.5 rounded-xs ${outcome === 'allowed' ? 'bg-accent' : 'bg-danger'}`} />

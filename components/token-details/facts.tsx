@@ -4,6 +4,7 @@ import type { DeployTokenView } from '@/core/tokens/view';
 import { Expiry, LastUse, Scopes } from '../tokens/cells';
 import { Card, CardBody } from '../ui/card';
 import { code } from '../ui/code';
+import { Absent } from '../ui/detail';
 import { Day } from '../ui/time';
 
 export function TokenFacts({ token }: { token: DeployTokenView }): ReactNode {
@@ -22,7 +23,7 @@ export function TokenFacts({ token }: { token: DeployTokenView }): ReactNode {
       token.allowedIps.length > 0 ? (
         code(token.allowedIps.join(', '))
       ) : (
-        <span className="text-muted">{t('tokenDetails.anyAddress')}</span>
+        <Absent>{t('tokenDetails.anyAddress')}</Absent>
       ),
     [t(token.rotatedAt ? 'tokenDetails.rotated' : 'tokens.created')]: (
       <>
@@ -37,7 +38,7 @@ export function TokenFacts({ token }: { token: DeployTokenView }): ReactNode {
         <dl className="grid grid-cols-1 gap-x-6 gap-y-4 @md:grid-cols-2 @3xl:grid-cols-3">
           {Object.entries(facts).map(([label, value]) => (
             <div key={label}>
-              <dt className="mb-0.5 text-[13px] text-muted">{label}</dt>
+              <dt className="mb-0.5 text-small text-muted">{label}</dt>
               <dd className="wrap-anywhere">{value}</dd>
             </div>
           ))}

@@ -26,6 +26,7 @@ export function Overlap({ holder, tokenId, endsAt, users }: OverlapProps): React
     <Card>
       <CardHeader title={t('rotation.overlapTitle')}>
         <ConfirmButton
+          size="sm"
           label={t('rotation.end')}
           title={t('rotation.endTitle')}
           description={t('rotation.endDescription')}

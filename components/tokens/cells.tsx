@@ -6,6 +6,7 @@ import type { ReactNode } from 'react';
 import { DAY_MS } from '@/core/input/expiry';
 import { statusOf } from '@/core/tokens/status';
 import { Badge } from '../ui/badge';
+import { Absent } from '../ui/detail';
 import { Day } from '../ui/time';
 
 const WARNING_MS = 7 * DAY_MS;
@@ -14,7 +15,7 @@ export function Expiry({ at, revoked }: { at: Date | null; revoked?: boolean }):
   const t = useTranslations('tokens');
   const format = useFormatter();
   const now = useNow({ updateInterval: 60_000 });
-  if (!at) return <span className="whitespace-nowrap text-muted">{t('never')}</span>;
+  if (!at) return <Absent>{t('never')}</Absent>;
   return (
     <div className="flex flex-wrap items-center gap-x-2 gap-y-1 @3xl:flex-col @3xl:items-start">
       <Day value={at} utc />
@@ -32,11 +33,7 @@ export function Expiry({ at, revoked }: { at: Date | null; revoked?: boolean }):
 
 export function LastUse({ at, withTime }: { at: Date | null | undefined; withTime?: boolean }): ReactNode {
   const t = useTranslations('tokens');
-  return at ? (
-    <Day value={at} withTime={withTime} />
-  ) : (
-    <span className="whitespace-nowrap text-muted">{t('neverUsed')}</span>
-  );
+  return at ? <Day value={at} withTime={withTime} /> : <Absent>{t('neverUsed')}</Absent>;
 }
 
 export function Scopes({ scopes }: { scopes: string[] }): ReactNode {

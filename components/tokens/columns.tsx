@@ -4,7 +4,8 @@ import { useTranslations } from 'next-intl';
 import type { DeployTokenView, HeldTokenView } from '@/core/tokens/view';
 import { Badge } from '../ui/badge';
 import { Button } from '../ui/button';
-import { Link } from '../ui/link';
+import { RowLink } from '../ui/link';
+import { Shortened } from '../ui/shortened';
 import type { Column } from '../ui/table';
 import { Day } from '../ui/time';
 import { Expiry, LastUse, Scopes, StatusBadge } from './cells';
@@ -31,11 +32,11 @@ export function useTokenColumns({ forDeploy, hrefOf, onRevoke }: ColumnOptions):
         <>
           <p>
             {hrefOf ? (
-              <Link href={hrefOf(token)} className="text-accent hover:underline">
-                {token.name}
-              </Link>
+              <RowLink href={hrefOf(token)}>
+                <Shortened text={token.name} />
+              </RowLink>
             ) : (
-              token.name
+              <Shortened text={token.name} />
             )}{' '}
             {token.forCi && <Badge tone="accent">{t('forCi')}</Badge>} <StatusBadge token={token} />
           </p>
@@ -43,7 +44,7 @@ export function useTokenColumns({ forDeploy, hrefOf, onRevoke }: ColumnOptions):
             className="font-mono text-xs font-normal text-muted"
             title={token.holder ? undefined : t('lastFour', { lastFour: token.lastFour })}
           >
-            {token.holder?.fullPath ?? `••••${token.lastFour}`}
+            <Shortened text={token.holder?.fullPath ?? `••••${token.lastFour}`} />
           </p>
         </>
       ),
@@ -51,7 +52,11 @@ export function useTokenColumns({ forDeploy, hrefOf, onRevoke }: ColumnOptions):
     forDeploy && {
       header: t('username'),
       className: 'w-48',
-      cell: ({ username }) => <span className="font-mono text-xs">{username}</span>,
+      cell: ({ username }) => (
+        <span className="font-mono text-xs">
+          <Shortened text={username ?? ''} />
+        </span>
+      ),
     },
     { header: t('created'), minor: forDeploy, cell: ({ createdAt }) => <Day value={createdAt} /> },
     forDeploy && { header: t('lastUsed'), cell: ({ lastUsedAt }) => <LastUse at={lastUsedAt} /> },
@@ -65,6 +70,7 @@ export function useTokenColumns({ forDeploy, hrefOf, onRevoke }: ColumnOptions):
           size="sm"
           variant="caution"
           aria-label={t('revokeNamed', { name: token.name })}
+          aria-haspopup="dialog"
           onClick={() => onRevoke(token)}
         >
           {t('revoke')}

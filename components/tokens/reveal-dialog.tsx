@@ -7,6 +7,7 @@ import { Button } from '../ui/button';
 import { CopyField } from '../ui/copy';
 import { Dialog, DialogActions } from '../ui/dialog';
 import { Notice } from '../ui/notice';
+import { shorten } from '../ui/shortened';
 
 export interface Revealed {
   name: string;
@@ -61,7 +62,7 @@ export function RevealDialog({
     <Dialog
       wide
       title={title}
-      description={t('description', { name: token.name })}
+      description={t('description', { name: shorten(token.name) })}
       onDismiss={dismiss}
       fallbackFocus={fallbackFocus}
     >

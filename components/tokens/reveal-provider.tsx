@@ -3,7 +3,7 @@
 import { createContext, use, useState, type ReactNode } from 'react';
 import { RevealDialog, type RevealDialogProps } from './reveal-dialog';
 
-type Reveal = Omit<RevealDialogProps, 'onClose'>;
+export type Reveal = Omit<RevealDialogProps, 'onClose'>;
 
 const ShowReveal = createContext<(reveal: Reveal) => void>(() => undefined);
 

@@ -31,7 +31,7 @@ export function ScopesField({ idPrefix, scopes, children }: ScopesFieldProps): R
             <Checkbox
               id={`${idPrefix}_${scope}`}
               value={scope}
-              label={<span className="font-mono text-[13px]">{scope}</span>}
+              label={<span className="font-mono text-small">{scope}</span>}
               help={help}
               {...register('scopes')}
             />

@@ -8,6 +8,7 @@ import { ConfirmDialog } from '../forms/confirm-dialog';
 import { Button } from '../ui/button';
 import { Card, CardBody, CardHeader } from '../ui/card';
 import { EmptyState } from '../ui/empty-state';
+import { shorten } from '../ui/shortened';
 import { useTokenColumns, type ListedToken } from './columns';
 import type { Revealed } from './reveal-dialog';
 import { useReveal } from './reveal-provider';
@@ -36,7 +37,7 @@ interface TokenCardProps {
   manage?: {
     form: ReactNode;
     revoke: (tokenId: number) => Promise<void>;
-    revokeWarning?: (tokenId: number) => ReactNode;
+    revokeWarning?: (token: ListedToken) => ReactNode;
     commands?: (token: Revealed, onCopied: () => void) => ReactNode;
   };
 }
@@ -53,7 +54,6 @@ export function TokenCard({ kind, list, hrefOf, manage }: TokenCardProps): React
     hrefOf,
     onRevoke: manage && setRevoking,
   });
-  const heading = useRef<HTMLHeadingElement>(null);
   const addButton = useRef<HTMLButtonElement>(null);
   const total = list.query.error ? undefined : list.query.data?.total;
 
@@ -78,7 +78,8 @@ export function TokenCard({ kind, list, hrefOf, manage }: TokenCardProps): React
   async function revoke({ id, name }: ListedToken): Promise<void> {
     await manage?.revoke(id);
     await list.refresh();
-    toast.success(t('tokens.revoked', { name }));
+    setRevoking(undefined);
+    toast.success(t('tokens.revoked', { name: shorten(name) }));
   }
 
   return (
@@ -87,7 +88,6 @@ export function TokenCard({ kind, list, hrefOf, manage }: TokenCardProps): React
         title={t(`${kind}.active`)}
         count={total === undefined ? undefined : t('common.count', { count: total })}
         level={kind === 'deployTokens' ? 'h3' : 'h2'}
-        headingRef={heading}
       >
         {manage && !adding && (
           <Button ref={addButton} autoFocus={cancelled} variant="primary" onClick={() => setAdding(true)}>
@@ -122,9 +122,8 @@ export function TokenCard({ kind, list, hrefOf, manage }: TokenCardProps): React
           confirmLabel={t('tokens.revokeConfirm')}
           onConfirm={() => revoke(revoking)}
           onClose={() => setRevoking(undefined)}
-          fallbackFocus={() => heading.current}
         >
-          {manage?.revokeWarning?.(revoking.id)}
+          {manage?.revokeWarning?.(revoking)}
         </ConfirmDialog>
       )}
     </Card>

@@ -11,11 +11,16 @@ export interface TokenList {
   refresh: () => Promise<void>;
 }
 
+interface TokenListOptions {
+  /** What the server rendered the page with. */
+  firstPage?: Page<ListedToken>;
+  enabled?: boolean;
+}
+
 export function useTokenList(
   key: (string | number)[],
   action: (page: number) => Promise<ActionResult<Page<ListedToken>>>,
-  /** What the server rendered the page with. */
-  firstPage?: Page<ListedToken>,
+  { firstPage, enabled }: TokenListOptions,
 ): TokenList {
   const client = useQueryClient();
   const [page, setPage] = useState(1);
@@ -23,6 +28,7 @@ export function useTokenList(
   if (page > 1 && !hasPaged) setHasPaged(true);
   const query = useQuery({
     queryKey: [...key, page],
+    enabled,
     queryFn: () => callAction(action(page)),
     // It is asked for again at once, since Back may have brought the page out of the browser's cache.
     initialData: page === 1 && !hasPaged ? firstPage : undefined,

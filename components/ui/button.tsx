@@ -11,7 +11,7 @@ const VARIANTS = {
   caution: 'border-line-strong bg-surface text-danger shadow-xs hover:border-danger hover:bg-danger-soft',
 };
 
-const SIZES = { md: 'min-h-9 px-3.5 text-sm', sm: 'min-h-8 px-2.5 text-[13px]', icon: 'size-9' };
+const SIZES = { md: 'min-h-9 px-3.5 text-sm', sm: 'min-h-8 px-2.5 text-small', icon: 'size-9' };
 
 interface Look {
   variant?: keyof typeof VARIANTS;
@@ -29,9 +29,9 @@ export function buttonClasses({ variant = 'secondary', size = 'md', className }:
   );
 }
 
-type ButtonProps = ComponentProps<'button'> & Look & { busy?: boolean };
+export type ButtonProps = ComponentProps<'button'> & Look & { busy?: boolean };
 
-/** A busy button ignores clicks but stays focusable, so that the keyboard keeps its place. */
+/** A busy or `aria-disabled` button ignores clicks but stays focusable, so that the keyboard keeps its place. */
 export function Button({
   variant,
   size,
@@ -41,12 +41,13 @@ export function Button({
   children,
   ...props
 }: ButtonProps): ReactNode {
+  const isIgnoring = busy || props['aria-disabled'] === true;
   return (
     <button
       type="button"
       {...props}
-      aria-disabled={busy || undefined}
-      onClick={busy ? undefined : onClick}
+      aria-disabled={isIgnoring || undefined}
+      onClick={isIgnoring ? undefined : onClick}
       className={buttonClasses({ variant, size, className })}
     >
       {busy && <LoaderCircle className="motion-safe:animate-spin" />}

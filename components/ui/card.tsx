@@ -1,6 +1,7 @@
 import { clsx } from 'clsx';
 import type { ComponentProps, ReactNode } from 'react';
 import { Badge } from './badge';
+import { Detail } from './detail';
 
 export function Card({ className, ...props }: ComponentProps<'div'>): ReactNode {
   return (
@@ -15,24 +16,13 @@ interface CardHeaderProps {
   title: string;
   count?: ReactNode;
   level?: 'h2' | 'h3';
-  headingRef?: ComponentProps<'h2'>['ref'];
   children?: ReactNode;
 }
 
-export function CardHeader({
-  title,
-  count,
-  level: Heading = 'h2',
-  headingRef,
-  children,
-}: CardHeaderProps): ReactNode {
+export function CardHeader({ title, count, level: Heading = 'h2', children }: CardHeaderProps): ReactNode {
   return (
     <div className="flex flex-wrap items-center justify-between gap-x-4 gap-y-1 border-b px-4 py-3 sm:px-5">
-      <Heading
-        ref={headingRef}
-        tabIndex={-1}
-        className="flex min-h-9 items-center gap-2 font-semibold outline-none"
-      >
+      <Heading className="flex min-h-9 items-center gap-2 font-semibold">
         {title} {count !== undefined && <Badge>{count}</Badge>}
       </Heading>
       {children}
@@ -42,4 +32,8 @@ export function CardHeader({
 
 export function CardBody({ className, ...props }: ComponentProps<'div'>): ReactNode {
   return <div {...props} className={clsx('p-4 sm:p-5', className)} />;
+}
+
+export function CardNote({ children }: { children: ReactNode }): ReactNode {
+  return <Detail className="border-t px-4 py-3 sm:px-5">{children}</Detail>;
 }

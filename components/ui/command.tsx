@@ -70,7 +70,7 @@ export function CommandList({ label, search, onSearch, groups, status }: Command
                     {icon}
                   </span>
                   <span className="truncate font-medium">{text}</span>{' '}
-                  <span className="min-w-0 flex-1 truncate text-[13px] text-muted">{detail}</span>
+                  <span className="min-w-0 flex-1 truncate text-small text-muted">{detail}</span>
                 </Command.Item>
               ))}
             </Command.Group>

@@ -5,6 +5,7 @@ import { Check, Copy } from 'lucide-react';
 import { useTranslations } from 'next-intl';
 import { useEffect, useId, useImperativeHandle, useRef, useState, type ReactNode, type Ref } from 'react';
 import { Button } from './button';
+import { Detail } from './detail';
 
 const CONFIRMATION_MS = 2000;
 
@@ -68,7 +69,7 @@ export function CopyField({ label, copyLabel, value, hint, onCopied, ref }: Copy
         <code
           ref={text}
           className={clsx(
-            'min-w-0 grow py-1.5 font-mono text-[13px]/5 whitespace-pre-wrap select-all',
+            'min-w-0 grow py-1.5 font-mono text-small/5 whitespace-pre-wrap select-all',
             value.includes(' ') ? 'wrap-anywhere' : 'break-all',
           )}
         >
@@ -79,10 +80,10 @@ export function CopyField({ label, copyLabel, value, hint, onCopied, ref }: Copy
           <span className="max-sm:hidden">{t(outcome === 'copied' ? 'copied' : 'copy')}</span>
         </Button>
       </div>
-      <p role="status" className={clsx(outcome === 'failed' ? 'mt-1.5 text-[13px] text-danger' : 'sr-only')}>
+      <p role="status" className={clsx(outcome === 'failed' ? 'mt-1.5 text-small text-danger' : 'sr-only')}>
         {outcome && t(outcome === 'copied' ? 'copied' : 'copyFailed')}
       </p>
-      {hint && <p className="mt-1.5 text-[13px] text-muted">{hint}</p>}
+      {hint && <Detail className="mt-1.5">{hint}</Detail>}
     </div>
   );
 }

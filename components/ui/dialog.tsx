@@ -3,6 +3,8 @@
 import { clsx } from 'clsx';
 import { Dialog as Primitive } from 'radix-ui';
 import { useState, type ComponentProps, type ReactNode } from 'react';
+import { returnFocus, trailOf } from './focus-trail';
+import { shorten } from './shortened';
 
 const DOUBLE_CLICK_MS = 300;
 
@@ -16,13 +18,12 @@ interface ModalProps extends ComponentProps<typeof Primitive.Content> {
 
 /** Open for as long as it is rendered. Gives the focus back to where it was. */
 export function Modal({ onDismiss, fallbackFocus, overlayClassName, ...props }: ModalProps): ReactNode {
-  const [opener] = useState(() => document.activeElement);
+  const [trail] = useState(() => trailOf(document.activeElement));
   const [openedAt] = useState(() => performance.now());
 
   function restoreFocus(event: Event): void {
     event.preventDefault();
-    const stillThere = opener instanceof HTMLElement && opener !== document.body && opener.isConnected;
-    (stillThere ? opener : (fallbackFocus?.() ?? document.querySelector('main')))?.focus();
+    returnFocus(trail, fallbackFocus?.());
   }
 
   return (
@@ -65,7 +66,7 @@ export function Dialog({ title, description, wide, children, ...props }: DialogP
     >
       <div>
         <Primitive.Title className="text-lg font-semibold tracking-tight wrap-anywhere">
-          {title}
+          {shorten(title, 96)}
         </Primitive.Title>
         <Primitive.Description className="mt-1.5 text-muted wrap-anywhere">
           {description}

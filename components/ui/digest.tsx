@@ -6,7 +6,7 @@ export function shortDigest(digest: string): string {
 
 export function Digest({ value }: { value: string }): ReactNode {
   return (
-    <span title={value} className="font-mono text-[13px] font-normal whitespace-nowrap text-muted">
+    <span title={value} className="font-mono text-small font-normal whitespace-nowrap text-muted">
       {shortDigest(value)}
     </span>
   );

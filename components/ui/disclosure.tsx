@@ -6,13 +6,19 @@ import { useState, type ReactNode } from 'react';
 
 interface DisclosureProps {
   title: ReactNode;
+  startsOpen?: boolean;
   /** Keeps it open, as when there is an error inside. */
   forceOpen?: boolean;
   children: ReactNode;
 }
 
-export function Disclosure({ title, forceOpen = false, children }: DisclosureProps): ReactNode {
-  const [open, setOpen] = useState(false);
+export function Disclosure({
+  title,
+  startsOpen = false,
+  forceOpen = false,
+  children,
+}: DisclosureProps): ReactNode {
+  const [open, setOpen] = useState(startsOpen);
   if (forceOpen && !open) setOpen(true);
   return (
     <Collapsible.Root open={open} onOpenChange={setOpen}>

@@ -59,7 +59,7 @@ export function Checkbox({ id, label, help, ...props }: CheckboxProps): ReactNod
         <label htmlFor={id} className="block cursor-pointer font-medium after:absolute after:inset-0">
           {label}
         </label>
-        <p id={`${id}_help`} className="text-[13px] text-muted">
+        <p id={`${id}_help`} className="text-small text-muted">
           {help}
         </p>
       </div>

@@ -1,7 +1,35 @@
-import NextLink from 'next/link';
+'use client';
+
+import NextLink, { useLinkStatus } from 'next/link';
 import type { ComponentProps, ReactNode } from 'react';
+import { ifConnected } from '../forms/if-connected';
+import { ProgressBar, useNavigation } from './navigation';
+
+function Pending(): ReactNode {
+  return useLinkStatus().pending && <ProgressBar />;
+}
 
 /** Every page is rendered for its user on request, so prefetching would only add load. */
-export function Link(props: ComponentProps<typeof NextLink>): ReactNode {
-  return <NextLink prefetch={false} {...props} />;
+export function Link({ children, ...props }: ComponentProps<typeof NextLink> & { href: string }): ReactNode {
+  const { push } = useNavigation();
+  return (
+    <NextLink
+      prefetch={false}
+      onNavigate={(event) => {
+        // A browser without a network still reaches a server on its own machine, so ask before giving up.
+        if (navigator.onLine) return;
+        event.preventDefault();
+        ifConnected(() => push(props.href));
+      }}
+      {...props}
+    >
+      {children}
+      <Pending />
+    </NextLink>
+  );
+}
+
+/** The name in a table's row, which leads to that row's page. */
+export function RowLink(props: ComponentProps<typeof Link>): ReactNode {
+  return <Link {...props} className="rounded-sm text-accent hover:underline aria-[current=page]:text-ink" />;
 }

@@ -1,16 +1,18 @@
 'use client';
 
-import { Search, SearchX } from 'lucide-react';
+import { SearchX } from 'lucide-react';
 import { useTranslations } from 'next-intl';
-import type { ReactNode } from 'react';
-import { MAX_NAME_LENGTH } from '@/core/input/fields';
+import { useEffect, useRef, type ReactNode } from 'react';
+import { pageCount } from '@/core/input/paging';
+import { Button } from './button';
 import { Card, CardHeader } from './card';
 import { EmptyState } from './empty-state';
-import { Input } from './input';
+import { ListFilter } from './list-filter';
+import { useNavigation } from './navigation';
 import { Pagination, type PaginationProps } from './pagination';
-import { useChangeQuery } from './query-select';
+import { useChangeQuery, withQuery } from './use-change-query';
 
-interface ListCardProps {
+export interface ListCardProps {
   title: string;
   page: PaginationProps['page'];
   /** Without it, the list has no filter. */
@@ -27,59 +29,63 @@ interface ListCardProps {
 }
 
 /** A list that the server renders, with its filter and page number in the URL. */
-export function ListCard({
-  title,
-  page,
-  search,
-  searchLabel,
-  toolbar,
-  empty,
-  pageParam = 'page',
-  actions,
-  level,
-  children,
-}: ListCardProps): ReactNode {
+export function ListCard(props: ListCardProps): ReactNode {
+  const {
+    title,
+    page,
+    search,
+    searchLabel,
+    toolbar,
+    empty,
+    pageParam = 'page',
+    actions,
+    level,
+    children,
+  } = props;
   const t = useTranslations('common');
-  const show = useChangeQuery();
-  const label = searchLabel ?? t('filter');
-  if (page.total === 0 && !search && empty) return <Card>{empty}</Card>;
+  const { replace } = useNavigation();
+  const changeQuery = useChangeQuery();
+  const card = useRef<HTMLDivElement>(null);
+  const filter = (text: string): void => changeQuery({ search: text, [pageParam]: '' });
+  const lastPage = pageCount(page);
+  const isPastEnd = page.page > lastPage;
+
+  // Deleting the only row of the last page leaves that page empty.
+  useEffect(() => {
+    if (isPastEnd) void replace(withQuery({ [pageParam]: String(lastPage) }), { scroll: false });
+  }, [isPastEnd, lastPage, pageParam, replace]);
+
+  function clearFilter(): void {
+    card.current?.querySelector('input')?.focus();
+    filter('');
+  }
+
+  function content(): ReactNode {
+    if (page.total > 0) return children;
+    if (!search) return empty;
+    return (
+      <EmptyState icon={SearchX} title={t('noMatches')}>
+        <Button onClick={clearFilter}>{t('clearFilter')}</Button>
+      </EmptyState>
+    );
+  }
+
+  if (page.total === 0 && !search && !actions && !toolbar) return <Card>{empty}</Card>;
   return (
-    <Card>
+    <Card ref={card}>
       <CardHeader
         level={level}
         title={title}
         count={t(page.isOpenEnded ? 'countOver' : 'count', { count: page.total })}
       >
         {search !== undefined && (
-          <form
-            role="search"
-            className="relative w-full sm:w-64"
-            onSubmit={(event) => {
-              event.preventDefault();
-              show({
-                search: event.currentTarget.querySelector('input')?.value.trim() ?? '',
-                [pageParam]: '',
-              });
-            }}
-          >
-            <Search className="pointer-events-none absolute top-2.5 left-2.5 size-4 text-muted" />
-            <Input
-              type="search"
-              name="search"
-              aria-label={label}
-              placeholder={label}
-              defaultValue={search}
-              maxLength={MAX_NAME_LENGTH}
-              onChange={(event) => search && !event.target.value && show({ search: '', [pageParam]: '' })}
-              className="pl-8.5"
-            />
-          </form>
+          <ListFilter label={searchLabel ?? t('filter')} search={search} onSearch={filter} />
         )}
         {actions}
       </CardHeader>
       {toolbar}
-      {page.total === 0 && search ? <EmptyState icon={SearchX} title={t('noMatches')} /> : children}
-      <Pagination page={page} onChange={(number) => show({ [pageParam]: String(number) })} />
+      {content()}
+      <Pagination page={page} onChange={(number) => changeQuery({ [pageParam]: String(number) })} />
     </Card>
   );
 }

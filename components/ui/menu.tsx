@@ -1,8 +1,10 @@
 'use client';
 
+import { clsx } from 'clsx';
 import { Check } from 'lucide-react';
 import { DropdownMenu } from 'radix-ui';
 import type { ReactNode } from 'react';
+import { Link } from './link';
 
 const ITEM =
   'flex cursor-pointer items-center gap-2.5 rounded-md px-2.5 py-2 outline-none data-highlighted:bg-hover [&_svg]:size-4 [&_svg]:text-muted';
@@ -21,7 +23,7 @@ export function Menu({ trigger, align = 'end', children }: MenuProps): ReactNode
       <DropdownMenu.Content
         align={align}
         sideOffset={6}
-        className="z-50 min-w-44 rounded-xl border bg-surface p-1 shadow-lg outline-none"
+        className="z-50 max-h-[70vh] max-w-[min(20rem,80vw)] min-w-44 overflow-y-auto rounded-xl border bg-surface p-1 shadow-lg outline-none"
       >
         {children}
       </DropdownMenu.Content>
@@ -58,4 +60,21 @@ export function MenuChoices<Value extends string>({
       ))}
     </DropdownMenu.RadioGroup>
   );
+}
+
+/** One without an address is only named. */
+export function MenuLinks({ links }: { links: { label: string; href?: string }[] }): ReactNode {
+  return links.map(({ label, href }, index) => {
+    const text = <span className="truncate">{label}</span>;
+    return (
+      <DropdownMenu.Item
+        key={index}
+        asChild
+        disabled={!href}
+        className={clsx(ITEM, href ? 'text-ink' : 'cursor-default')}
+      >
+        {href ? <Link href={href}>{text}</Link> : <div>{text}</div>}
+      </DropdownMenu.Item>
+    );
+  });
 }

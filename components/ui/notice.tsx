@@ -17,7 +17,7 @@ export function Notice({ tone = 'neutral', alert, children }: NoticeProps): Reac
   return (
     <div
       role={alert ? 'alert' : undefined}
-      className={clsx('flex gap-2.5 rounded-lg px-3 py-2.5 text-[13px]/5', TONES[tone])}
+      className={clsx('flex gap-2.5 rounded-lg px-3 py-2.5 text-small/5', TONES[tone])}
     >
       <Icon className="mt-0.5 size-4 shrink-0" />
       <div className="min-w-0">{children}</div>

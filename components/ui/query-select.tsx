@@ -1,18 +1,9 @@
 'use client';
 
-import { useRouter, useSearchParams } from 'next/navigation';
+import { useSearchParams } from 'next/navigation';
 import type { ReactNode } from 'react';
 import { Select } from './input';
-
-/** Goes to this page with some of its query changed. An empty value is left out. */
-export function useChangeQuery(): (changes: Record<string, string>, scroll?: boolean) => void {
-  const router = useRouter();
-  return (changes, scroll = true) => {
-    const query = { ...Object.fromEntries(new URLSearchParams(location.search)), ...changes };
-    const given = Object.entries(query).filter(([, value]) => value);
-    router.push(`${location.pathname}?${new URLSearchParams(given).toString()}`, { scroll });
-  };
-}
+import { useChangeQuery } from './use-change-query';
 
 /** A list's filter, kept in the URL. */
 export function QuerySelect({
@@ -30,7 +21,7 @@ export function QuerySelect({
     <Select
       aria-label={label}
       value={current}
-      onChange={(event) => change({ [name]: event.target.value, page: '' }, false)}
+      onChange={(event) => change({ [name]: event.target.value, page: '' })}
     >
       {options.map(([value, text]) => (
         <option key={value} value={value}>

@@ -10,7 +10,7 @@ interface SettingsSectionProps {
   /** The section opens when the URL's fragment is this. */
   anchor: string;
   title: string;
-  description: string;
+  description: ReactNode;
   startsOpen?: boolean;
   children: ReactNode;
 }

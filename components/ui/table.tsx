@@ -17,10 +17,10 @@ const CELLS = {
   title: 'col-start-1 row-start-1 self-center font-medium',
   actions: 'col-start-2 row-start-1 text-right',
   detail:
-    'col-span-2 grid grid-cols-[6rem_minmax(0,1fr)] items-baseline before:text-[13px] before:text-muted before:content-[attr(data-label)] @3xl:before:hidden',
+    'col-span-2 grid grid-cols-[6rem_minmax(0,1fr)] items-baseline before:text-small before:text-muted before:content-[attr(data-label)] @3xl:before:hidden',
 };
 
-interface TableProps<Row> {
+export interface TableProps<Row> {
   label: string;
   columns: Column<Row>[];
   rows: Row[];

@@ -1,11 +1,12 @@
 'use client';
 
-import { useFormatter } from 'next-intl';
+import { useFormatter, useTimeZone } from 'next-intl';
 import type { ReactNode } from 'react';
 import { useInBrowser } from './use-in-browser';
 
 export function useLocalTimeZone(): string {
-  return useInBrowser() ? Intl.DateTimeFormat().resolvedOptions().timeZone : 'UTC';
+  const remembered = useTimeZone() ?? 'UTC';
+  return useInBrowser() ? Intl.DateTimeFormat().resolvedOptions().timeZone : remembered;
 }
 
 /** Formats an instant with its time and the name of the zone. */

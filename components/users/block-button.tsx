@@ -11,6 +11,7 @@ export function BlockButton({ user: { id, name, blocked } }: { user: UserView })
   const t = useTranslations(blocked ? 'users.unblock' : 'users.block');
   return (
     <ConfirmButton
+      size="sm"
       label={t('action')}
       fullLabel={t('named', { name })}
       title={t('title', { name })}

@@ -7,20 +7,15 @@ import { createUserAction } from '@/app/actions/users';
 import { userSchema } from '@/core/users/schema';
 import { callAction } from '../forms/call-action';
 import { CheckboxField, TextField } from '../forms/field';
-import { FormDialog } from '../forms/form-dialog';
-import { Button } from '../ui/button';
+import { AddButton } from '../forms/item-buttons';
 
 export function NewUser(): ReactNode {
   const t = useTranslations('users');
   return (
-    <FormDialog
-      trigger={(open) => (
-        <Button variant="primary" onClick={open}>
-          <UserPlus />
-          {t('new')}
-        </Button>
-      )}
-      title={t('new')}
+    <AddButton
+      icon={<UserPlus />}
+      label={t('new')}
+
       description={t('newDescription')}
       submit={t('create')}
       schema={userSchema}
@@ -38,6 +33,6 @@ export function NewUser(): ReactNode {
         autoComplete="new-password"
       />
       <CheckboxField name="isAdmin" id="user_admin" label={t('admin')} help={t('adminHelp')} />
-    </FormDialog>
+    </AddButton>
   );
 }

@@ -8,6 +8,7 @@ import { signInSchema } from '@/core/users/schema';
 import { TextField } from '../forms/field';
 import { Form, FormActions } from '../forms/form';
 import { code } from '../ui/code';
+import { Detail } from '../ui/detail';
 import { Notice } from '../ui/notice';
 
 export function SignInForm({ destination }: { destination: string }): ReactNode {
@@ -41,7 +42,7 @@ export function SignInForm({ destination }: { destination: string }): ReactNode 
         </Notice>
       )}
       <FormActions submit={t('submit')} fullWidth />
-      <p className="text-[13px] text-muted">{t.rich('help', { code })}</p>
+      <Detail>{t.rich('help', { code })}</Detail>
     </Form>
   );
 }

@@ -11,7 +11,6 @@ import { ConfirmButton } from '../forms/confirm-button';
 import { TextField } from '../forms/field';
 import { FormDialog } from '../forms/form-dialog';
 import { Badge } from '../ui/badge';
-import { Button } from '../ui/button';
 import { Card, CardBody, CardHeader } from '../ui/card';
 import { Notice } from '../ui/notice';
 
@@ -26,7 +25,7 @@ export function SingleSignOn({ provider, isConnected, outcome }: SingleSignOnPro
   const t = useTranslations('singleSignOn');
   const currentPassword = useTranslations('password')('current');
 
-  async function connect(values: { currentPassword: string }): Promise<undefined> {
+  async function connect(values: { currentPassword: string }): Promise<never> {
     await callAction(beginConnectingAction(values));
     await signIn('oidc', { callbackUrl: CONNECT_RETURN_PATH });
     // The browser is leaving, and refreshing this page would hold it back.
@@ -47,7 +46,6 @@ export function SingleSignOn({ provider, isConnected, outcome }: SingleSignOnPro
         )}
         {isConnected ? (
           <ConfirmButton
-            size="md"
             label={t('disconnect')}
             title={t('disconnectTitle')}
             description={t('disconnectHelp', { provider })}
@@ -55,8 +53,8 @@ export function SingleSignOn({ provider, isConnected, outcome }: SingleSignOnPro
           />
         ) : (
           <FormDialog
-            trigger={(open) => <Button onClick={open}>{t('connect')}</Button>}
-            title={t('connect')}
+            label={t('connect')}
+
             description={t('confirmHelp', { provider })}
             submit={t('continue')}
             schema={currentPasswordSchema}

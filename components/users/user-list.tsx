@@ -2,8 +2,9 @@ import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
 import type { Page } from '@/core/input/paging';
 import type { UserView } from '@/core/users/view';
-import { ListCard } from '../ui/list-card';
-import { Table, type Column } from '../ui/table';
+import { Absent } from '../ui/detail';
+import type { Column } from '../ui/table';
+import { TableCard } from '../ui/table-card';
 import { Day } from '../ui/time';
 import { BlockButton } from './block-button';
 import { UserLabel } from './user-label';
@@ -14,7 +15,7 @@ interface UserListProps {
   viewerId: number;
 }
 
-export function UserList({ page: { items, ...page }, search, viewerId }: UserListProps): ReactNode {
+export function UserList({ page, search, viewerId }: UserListProps): ReactNode {
   const t = useTranslations();
   const columns: Column<UserView>[] = [
     {
@@ -25,7 +26,7 @@ export function UserList({ page: { items, ...page }, search, viewerId }: UserLis
     },
     {
       header: t('users.email'),
-      cell: (user) => user.private?.email ?? <span className="text-muted">{t('users.noEmail')}</span>,
+      cell: (user) => user.private?.email ?? <Absent>{t('users.noEmail')}</Absent>,
     },
     {
       header: t('users.access'),
@@ -40,8 +41,12 @@ export function UserList({ page: { items, ...page }, search, viewerId }: UserLis
     },
   ];
   return (
-    <ListCard title={t('users.list')} page={page} search={search}>
-      <Table label={t('users.list')} columns={columns} rows={items} rowKey={({ id }) => id} />
-    </ListCard>
+    <TableCard
+      title={t('users.list')}
+      page={page}
+      search={search}
+      columns={columns}
+      rowKey={({ id }) => id}
+    />
   );
 }

@@ -4,6 +4,7 @@ import type { Caller } from '../access/caller';
 import { refusedBelow } from '../access/external';
 import { containing, mapPage, paginate, type Page, type PageRequest } from '../input/paging';
 import type { NamespaceRef } from '../namespaces/ref';
+import type { AuditDetailValues } from './details';
 import type { AuditEntry } from './record';
 
 export interface AuditView {
@@ -15,7 +16,7 @@ export interface AuditView {
   /** As it was at the time. */
   namespacePath: string | null;
   targetId: number;
-  details: Record<string, unknown>;
+  details: AuditDetailValues;
   createdAt: Date;
 }
 

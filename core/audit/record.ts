@@ -1,5 +1,6 @@
-import type { Namespace, Prisma, Transaction } from '@/platform/database/client';
+import type { Namespace, Transaction } from '@/platform/database/client';
 import type { UserIdentity } from '../access/caller';
+import type { AuditDetailValues } from './details';
 
 type Change = 'created' | 'updated' | 'deleted';
 
@@ -22,7 +23,7 @@ export interface AuditEntry {
   author: UserIdentity | null;
   namespace?: Pick<Namespace, 'id' | 'fullPath' | 'ancestorIds'> | null;
   targetId: number;
-  details?: Prisma.InputJsonObject;
+  details?: AuditDetailValues;
 }
 
 /** Takes the transaction of the change itself, so that neither exists without the other. */

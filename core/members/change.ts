@@ -72,8 +72,9 @@ function audit(
   change: 'created' | 'updated' | 'deleted',
   { user: author, namespace }: UserGrant,
   { userId, accessLevel, expiresAt }: Member,
+  { username }: User,
 ): Promise<void> {
-  const details = { accessLevel, expiresAt: expiresAt?.toISOString() ?? null };
+  const details = { username, accessLevel, expiresAt: expiresAt?.toISOString() ?? null };
   return recordAudit(transaction, {
     event: `member_${change}`,
     author,
@@ -102,7 +103,7 @@ export async function addMember(
     if (await transaction.member.count({ where: key }))
       throw new CoreError({ type: 'rule', rule: 'already-member' });
     const member = await transaction.member.create({ data: { ...key, ...fields } });
-    await audit(transaction, 'created', grant, member);
+    await audit(transaction, 'created', grant, member, user);
     return memberView(member, user, namespace, grant.user);
   });
 }
@@ -126,7 +127,7 @@ export async function updateMember(
       data,
     });
     await requireAnOwner(transaction, namespace, before);
-    await audit(transaction, 'updated', grant, member);
+    await audit(transaction, 'updated', grant, member, before.user);
     return memberView(member, before.user, namespace, grant.user);
   });
 }
@@ -156,6 +157,6 @@ export async function removeMember(
     await transaction.member.deleteMany({ where });
     await requireAnOwner(transaction, namespace, before);
     for (const member of ending)
-      await audit(transaction, 'deleted', { ...grant, namespace: member.namespace }, member);
+      await audit(transaction, 'deleted', { ...grant, namespace: member.namespace }, member, before.user);
   });
 }

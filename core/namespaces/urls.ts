@@ -10,6 +10,10 @@ export function homePath({ kind, fullPath }: Located): string {
   return kind === 'group' ? `/groups/${fullPath}` : `/${fullPath}`;
 }
 
+export function dashboardPath(kind: NamespaceKind): string {
+  return kind === 'group' ? '/dashboard/groups' : '/';
+}
+
 export function membersPath(namespace: Located): string {
   return `${homePath(namespace)}/-/${namespace.kind}_members`;
 }

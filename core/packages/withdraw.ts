@@ -1,6 +1,7 @@
-import { db, type Prisma } from '@/platform/database/client';
+import { db } from '@/platform/database/client';
 import { authorize } from '../access/authorize';
 import { userOf, type Caller } from '../access/caller';
+import type { AuditDetailValues } from '../audit/details';
 import { recordAudit } from '../audit/record';
 import { missing } from '../errors';
 import { isId } from '../input/fields';
@@ -25,7 +26,7 @@ export async function deletePackage(
     const { count } = await transaction.packageFile.deleteMany({ where: { packageId, id: fileId } });
     if (count === 0) throw missing('package');
     await transaction.package.deleteMany({ where: { ...where, files: { none: {} } } });
-    const details: Prisma.InputJsonObject = {
+    const details: AuditDetailValues = {
       ...{ type: found.type, name: found.name, version: found.version, fileId },
       deployTokenId: caller.kind === 'deploy-token' ? caller.token.id : undefined,
     };

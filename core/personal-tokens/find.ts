@@ -1,6 +1,6 @@
 import { db, type PersonalToken, type Prisma } from '@/platform/database/client';
 import { authorizeOnInstance } from '../access/authorize';
-import type { Caller, UserCaller } from '../access/caller';
+import { userOf, type Caller, type UserCaller } from '../access/caller';
 import { missing } from '../errors';
 import { notExpired } from '../input/expiry';
 import { isId } from '../input/fields';
@@ -56,4 +56,8 @@ export async function loadVisiblePersonalToken(
 export async function getPersonalToken(caller: Caller, ref: PersonalTokenRef): Promise<PersonalTokenView> {
   const viewer = authorizeOnInstance(caller, ref === 'self' ? 'personal-token:self' : 'personal-token:read');
   return personalTokenView(await loadVisiblePersonalToken(viewer, ref));
+}
+
+export function listOwnActiveTokens(caller: Caller, page: number): Promise<Page<PersonalTokenView>> {
+  return listPersonalTokens(caller, { page, userId: userOf(caller)?.id, active: true, newestFirst: true });
 }

@@ -1,5 +1,7 @@
 import { randomUUID } from 'node:crypto';
 import { db } from '@/platform/database/client';
+import { authorizeOnInstance } from '../access/authorize';
+import type { Caller } from '../access/caller';
 import { CoreError } from '../errors';
 import { signInSchema } from '../users/schema';
 import { checkPassword } from './check-password';
@@ -33,4 +35,9 @@ export async function startSession(userId: number): Promise<string> {
 
 export async function signOut(sessionId: string): Promise<void> {
   await db().session.deleteMany({ where: { id: sessionId } });
+}
+
+export async function endOwnSession(caller: Caller): Promise<void> {
+  const person = authorizeOnInstance(caller, 'user:change-password');
+  if (person.kind === 'session') await signOut(person.sessionId);
 }

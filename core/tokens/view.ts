@@ -1,4 +1,5 @@
 import type { DeployToken } from '@/platform/database/client';
+import type { AuditDetailValues } from '../audit/details';
 import { hasExpired } from '../input/expiry';
 import type { Located } from '../namespaces/urls';
 import { usernameOf } from './username';
@@ -64,7 +65,7 @@ export function heldTokenView(token: DeployToken & Pick<HeldTokenView, 'holder'>
   return { ...deployTokenView(token), holder: token.holder };
 }
 
-export function auditDetailsOf(token: DeployToken): Record<string, string | string[] | null> {
+export function auditDetailsOf(token: DeployToken): AuditDetailValues {
   return {
     name: token.name,
     username: usernameOf(token),

@@ -75,8 +75,8 @@ export function runInShell(command, cwd = scratchFolder(), env = {}) {
   return runProgram('sh', ['-ec', command], { cwd, env: { ...GIT_ENV, ...env } });
 }
 
-export async function expectAccessible(page) {
-  const { violations } = await new AxeBuilder({ page }).analyze();
+export async function expectAccessible(page, within = 'html') {
+  const { violations } = await new AxeBuilder({ page }).include(within).setLegacyMode().analyze();
   expect(
     violations.map(({ id, nodes }) => `${id}: ${nodes.map(({ html }) => html.slice(0, 160)).join(' | ')}`),
     page.url(),

@@ -168,7 +168,7 @@ test('a notice leads to the inventory, which filters, exports, revokes and is au
   await root.deployToken(project, { name: '곧 만료', expires_at: daysFromNow(5) });
   await root.deployToken(group, { name: 'lasting' });
   await visit(page, '/');
-  await reloadUntil(page, () => link(page, 'See them').click({ timeout: 500 }));
+  await reloadUntil(page, () => link(page, 'See notices').click({ timeout: 500 }));
   await expect(row(page, '곧 만료')).toContainText('Expires on');
   await expectAccessible(page);
 

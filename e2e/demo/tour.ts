@@ -65,7 +65,7 @@ export async function tour(page, { url, group, project, charts, signIns }, pause
   await button(page, 'Revoke').click();
   await expect(page.getByRole('alertdialog').getByRole('alert')).toBeVisible();
   await pause('revoke', 'Revoking warns that the token is in use, and holds from the next request.');
-  await confirm('Revoke');
+  await confirm('Revoke token');
   await expect(page.getByRole('alertdialog')).toBeHidden();
   await run(second, 'revoked');
 

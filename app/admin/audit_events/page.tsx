@@ -11,7 +11,11 @@ export default async function InstanceAuditPage(props: PageProps): Promise<React
   const query = await listParams(props);
   return (
     <Shell user={caller.user} current="allEvents">
-      <AuditLog page={await orNotFound(listAuditEvents(caller, null, query))} search={query.search} />
+      <AuditLog
+        title="allEvents"
+        page={await orNotFound(listAuditEvents(caller, null, query))}
+        search={query.search}
+      />
     </Shell>
   );
 }

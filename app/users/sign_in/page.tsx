@@ -22,7 +22,7 @@ export default async function SignInPage(props: PageProps): Promise<ReactNode> {
   if (!error && (await currentCaller()).kind === 'session') redirect(destination);
   const t = await getTranslations('signIn');
   return (
-    <Standalone title={t('title')} description={t('description')}>
+    <Standalone title={t('title')} description={t(destination === '/' ? 'description' : 'toContinue')}>
       {error && (
         <div className="mb-5">
           <Notice tone="danger" alert>

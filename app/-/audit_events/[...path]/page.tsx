@@ -14,7 +14,11 @@ export default async function AuditPage(props: PlacePageProps): Promise<ReactNod
   return (
     <Shell user={caller.user} place={place} current="auditLog">
       {place.allowed.includes('audit:read') ? (
-        <AuditLog page={await listAuditEvents(caller, refTo(place.namespace), query)} search={query.search} />
+        <AuditLog
+          title="auditLog"
+          page={await listAuditEvents(caller, refTo(place.namespace), query)}
+          search={query.search}
+        />
       ) : (
         <RoleNeeded place={place} action="audit:read" />
       )}

@@ -5,11 +5,13 @@ import { PersonalTokensPanel } from '@/components/personal-tokens/panel';
 import { Shell } from '@/components/shell/shell';
 import { buttonClasses } from '@/components/ui/button';
 import { PageHeader } from '@/components/ui/page-header';
+import { listOwnActiveTokens } from '@/core/personal-tokens/find';
 
 export const generateMetadata = titled('personalTokens');
 
 export default async function PersonalTokensPage(): Promise<ReactNode> {
-  const { user } = await requireUser();
+  const caller = await requireUser();
+  const { user } = caller;
   const t = await getTranslations();
   return (
     <Shell user={user} current="personalTokens">
@@ -18,7 +20,7 @@ export default async function PersonalTokensPage(): Promise<ReactNode> {
           {t('personalTokens.openApi')}
         </a>
       </PageHeader>
-      <PersonalTokensPanel username={user.username} />
+      <PersonalTokensPanel username={user.username} firstPage={await listOwnActiveTokens(caller, 1)} />
     </Shell>
   );
 }

@@ -25,7 +25,7 @@ import { getDeployToken } from '@/core/tokens/find';
 import { getLifetime } from '@/core/tokens/lifetime';
 import { statusOf } from '@/core/tokens/status';
 
-export const generateMetadata = titledInPlace('repository');
+export const generateMetadata = titledInPlace('deployToken');
 
 export default async function DeployTokenPage(props: ItemPageProps): Promise<ReactNode> {
   const { caller, place } = await openPlace(props);

@@ -30,7 +30,7 @@ export default async function CiCdSettingsPage(props: PlacePageProps): Promise<R
       <SettingsSection
         anchor="js-runners-settings"
         title={t('runners.title')}
-        description={t('runners.description')}
+        description={t.rich('runners.description', { code })}
         startsOpen
       >
         <Notice>

@@ -11,6 +11,7 @@ import { getMirror } from '@/core/mirrors/mirrors';
 import { refTo } from '@/core/namespaces/ref';
 import { areDeployTokensBarred } from '@/core/settings/load';
 import { listDeployTokens } from '@/core/tokens/find';
+import { listInheritedTokens } from '@/core/tokens/inventory';
 import { getLifetime } from '@/core/tokens/lifetime';
 
 export const generateMetadata = titledInPlace('repository');
@@ -28,6 +29,11 @@ export default async function RepositorySettingsPage(props: PlacePageProps): Pro
           key={namespace.id}
           canManage={allowed.includes('deploy-token:create')}
           firstPage={await listDeployTokens(caller, refTo(namespace), { state: 'active', newestFirst: true })}
+          otherTotals={{
+            inherited: (await listInheritedTokens(caller, refTo(namespace), { perPage: 1 })).total,
+            inactive: (await listDeployTokens(caller, refTo(namespace), { state: 'inactive', perPage: 1 }))
+              .total,
+          }}
           barred={await areDeployTokensBarred()}
           maxDays={(await getLifetime(caller, refTo(namespace))).maxDays}
           {...await guideSettingOf(caller, namespace)}

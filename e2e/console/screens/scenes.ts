@@ -1,0 +1,148 @@
+import { expect } from '@playwright/test';
+import { admin, basic, daysFromNow, LEVELS } from '../../support/api';
+import { advertise, clone, remote } from '../../support/git';
+import { image, index, PUSH, registryClient } from '../../support/oci';
+import { packageClient, READ, WRITE } from '../../support/packages';
+
+/** The pages that exist whatever the instance holds. */
+function pagesOf(group, project) {
+  return {
+    projects: '/',
+    groups: '/dashboard/groups',
+    notices: '/dashboard/notices',
+    'new-group': '/groups/new',
+    'new-project': `/projects/new?namespace_id=${group.id}`,
+    password: '/-/user_settings/password',
+    'personal-tokens': '/-/user_settings/personal_access_tokens',
+    users: '/admin/users',
+    'all-tokens': '/admin/deploy_tokens',
+    'all-events': '/admin/audit_events',
+    'external-authorization': '/admin/application_settings',
+    'not-found': '/no/such/page',
+    group: group.web_url,
+    inventory: `${group.web_url}/-/deploy_tokens`,
+    proxy: `${group.web_url}/-/dependency_proxy`,
+    'group-packages': `${group.web_url}/-/packages`,
+    'group-panel': `${group.web_url}/-/settings/repository#js-deploy-tokens`,
+    project: project.web_url,
+    images: `${project.web_url}/-/container_registry`,
+    packages: `${project.web_url}/-/packages`,
+    audit: `${project.web_url}/-/audit_events`,
+    members: `${project.web_url}/-/project_members`,
+    general: `${project.web_url}/-/settings/general`,
+    panel: `${project.web_url}/-/settings/repository#js-deploy-tokens`,
+    ci: `${project.web_url}/-/settings/ci_cd`,
+    webhooks: `${project.web_url}/-/hooks`,
+  };
+}
+
+async function empty(server) {
+  const root = admin(server);
+  const group = await root.group(undefined, { name: 'Tanuki', path: 'tanuki' });
+  const project = await root.project(undefined, { name: 'Shop', initialize_with_readme: false });
+  const { id } = await root.deployToken(project, { name: 'unused', expires_at: '2020-01-01' });
+  return { ...pagesOf(group, project), token: `${project.web_url}/-/deploy_tokens/${id}` };
+}
+
+/** Something of every kind. `name` gets each ordinary name, and how long it may grow. */
+async function filled(server, upstream, name, depth) {
+  const root = admin(server);
+  let group;
+  for (const path of ['tanuki', 'platform', 'web', 'eu'].slice(0, depth))
+    group = await root.group(group, {
+      name: name(path),
+      path: name(path, 40),
+      description: name('All that we ship.'),
+    });
+  const project = await root.project(group, {
+    name: name('Shop'),
+    path: name('shop', 40),
+    description: name('The shop and its client.'),
+  });
+  const mirrored = await root.project(group, {
+    name: name('Vendored'),
+    path: 'vendored',
+    initialize_with_readme: false,
+  });
+  const unreachable = `${upstream.url}/${name('hooks')}`;
+  await root.put(`${mirrored.api}/mirror/pull`, { enabled: true, url: unreachable });
+  await root.create(`${project.api}/hooks`, { url: unreachable });
+  await root.create(`${project.api}/variables`, {
+    key: name('REGION'),
+    value: name('eu-west-1'),
+    description: name('Where it runs'),
+  });
+  await root.create(`${project.api}/variables`, {
+    key: 'API_KEY',
+    value: 'kept from the page',
+    masked: true,
+  });
+  await root.create('/user/runners', {
+    runner_type: 'project_type',
+    project_id: project.id,
+    description: name('builder'),
+  });
+  const member = await root.user({
+    name: name('Example developer'),
+    username: name('developer'),
+    email: `${name('developer', 60)}@example.com`,
+  });
+  await root.create(`${project.api}/members`, {
+    user_id: member.id,
+    access_level: LEVELS.developer,
+    expires_at: daysFromNow(90),
+  });
+  await root.personalToken({ id: 1 }, ['read_api', 'write_repository'], { name: name('laptop') });
+
+  const puller = await root.deployToken(group, {
+    name: name('cluster'),
+    scopes: ['read_virtual_registry', ...READ],
+  });
+  await root.deployToken(project, { name: name('last-year'), expires_at: '2020-01-01' });
+  await root.deployToken(project, { name: 'gitlab-deploy-token' });
+  const token = await root.deployToken(project, {
+    name: name('release'),
+    username: name('release-bot'),
+    description: name('Publishes each release.'),
+    scopes: ['read_repository', ...PUSH, ...WRITE],
+    expires_at: daysFromNow(5),
+  });
+  await root.post(`${project.api}/deploy_tokens/${token.id}/rotate`, { overlap_seconds: 86_400 });
+  await clone(remote(project, token));
+  await advertise(mirrored, basic(token.username, token.token));
+  const latest = index([image(), image({ architecture: 'arm64' })]);
+  for (const [tag, top] of [
+    [name('1.0.0', 128), image()],
+    ['1.1.0', latest],
+    ['latest', latest],
+  ])
+    await registryClient(`${project.fullPath}/${name('web', 40)}`, token, server).push(top, tag);
+  for (const version of ['1.0.0', '1.1.0'])
+    await packageClient(project, token, server).publish('npm', name('client'), version);
+  upstream.publish(`library/${name('alpine', 40)}`, '3', image());
+  await registryClient(
+    `${group.fullPath}/dependency_proxy/containers/${name('alpine', 40)}`,
+    puller,
+    server,
+  ).get('manifests/3');
+
+  const packages = (await root.get(`${project.api}/packages`)).body;
+  await expect
+    .poll(async () => (await root.get(`${mirrored.api}/mirror/pull`)).body.update_status)
+    .toBe('failed');
+  return {
+    ...pagesOf(group, project),
+    token: `${project.web_url}/-/deploy_tokens/${token.id}`,
+    image: `${project.web_url}/-/container_registry/1`,
+    package: `${project.web_url}/-/packages/${packages[0].id}`,
+    mirror: `${mirrored.web_url}/-/settings/repository`,
+    'no-matches': '/?search=nothing',
+  };
+}
+
+/** Each fills an instance of its own, and returns the address of every page by name. */
+export const SCENES = {
+  empty,
+  ordinary: (server, upstream) => filled(server, upstream, (text) => text, 1),
+  long: (server, upstream) => filled(server, upstream, (text, length = 200) => text.padEnd(length, 'w'), 4),
+};
