@@ -52,6 +52,13 @@ export default defineConfig(
       ...next.configs.recommended.rules,
       // With a catch-all page, this takes every address for a page of the console.
       '@next/next/no-html-link-for-pages': 'off',
+      'no-restricted-syntax': [
+        'error',
+        {
+          selector: `JSXText[value=/[a-z]{2}/i]:not([value=/^\\s*Gatepass\\s*$/]), JSXAttribute[name.name=/^(aria-label|label|title|description|placeholder)$/] > Literal[value=/ /]`,
+          message: "The console's text belongs in messages/.",
+        },
+      ],
     },
   },
   layer('platform', [], WEB),

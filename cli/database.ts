@@ -1,15 +1,16 @@
-import { existsSync, statSync } from 'node:fs';
+import { statSync } from 'node:fs';
 import { join } from 'node:path';
-import { setTimeout as sleep } from 'node:timers/promises';
 import { config } from '@/platform/config/config';
 import { openInstanceKey } from '@/platform/crypto/instance-key';
-import { connectDatabase, disconnectDatabase, pool } from '@/platform/database/client';
-import { runningEmbeddedPostgresUrl } from '@/platform/database/embedded/server';
+import { disconnectDatabase, pool } from '@/platform/database/client';
+import { hasEmbeddedDatabase, runningEmbeddedPostgresUrl } from '@/platform/database/embedded/server';
 import { superviseEmbeddedPostgres } from '@/platform/database/embedded/supervisor';
 import { appliedMigrations, requireKnown, storedFingerprint } from '@/platform/database/ledger';
 import { migrate, migrationsIn } from '@/platform/database/migrate';
 import { claimDataFolder } from '@/platform/data-folder';
+import { openPool } from '@/platform/database/pool';
 import { errorMessage, OperatorError } from '@/platform/errors';
+import { within } from '@/platform/within';
 import type { Launch } from './launch';
 
 // A query that is still running must not keep the process from ending.
@@ -28,9 +29,9 @@ export async function startDatabase(url: string | undefined): Promise<OpenDataba
   const follow = (connectionString: string): void =>
     void (pool().options.connectionString = connectionString);
   const embedded = url === undefined ? await superviseEmbeddedPostgres(config().dataDir, follow) : undefined;
-  connectDatabase(embedded?.url ?? url ?? '');
+  openPool(embedded?.url ?? url ?? '');
   const close = async (): Promise<void> => {
-    await Promise.race([disconnectDatabase(), sleep(CLOSE_PATIENCE_MS)]);
+    await within(CLOSE_PATIENCE_MS, disconnectDatabase());
     await embedded?.stop();
   };
   await pool()
@@ -53,10 +54,6 @@ export async function migrateDatabase(launch: Launch): Promise<void> {
   });
 }
 
-export function hasEmbeddedDatabase(): boolean {
-  return existsSync(join(config().dataDir, 'postgres', 'data'));
-}
-
 function noInstance(where: string): OperatorError {
   return new OperatorError(
     `${where} holds no Gatepass. Use the server's user, GATEPASS_DATA_DIR and DATABASE_URL.`,
@@ -67,7 +64,7 @@ function noInstance(where: string): OperatorError {
 export async function reachDatabase(): Promise<OpenDatabase> {
   const { databaseUrl, dataDir } = config();
   if (databaseUrl) return startDatabase(databaseUrl);
-  if (!hasEmbeddedDatabase()) throw noInstance(dataDir);
+  if (!hasEmbeddedDatabase(dataDir)) throw noInstance(dataDir);
   if (!claimDataFolder(dataDir).claimed) {
     const url = await runningEmbeddedPostgresUrl(dataDir);
     if (!url) throw new OperatorError('The server is starting or stopping. Try again in a moment.');

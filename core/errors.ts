@@ -1,3 +1,4 @@
+import type { UpstreamProblem } from '@/platform/upstream/faults';
 import type { Denial } from './access/denial';
 import type { FieldProblem, Problem } from './input/problems';
 
@@ -19,6 +20,17 @@ type Missing =
   | 'ref'
   | 'file';
 
+export type Rule =
+  | 'last-owner'
+  | 'last-admin'
+  | 'role-above-own'
+  | 'own-expiry'
+  | 'already-member'
+  | 'proxy-off'
+  | 'token-revoked'
+  | 'host-unreachable'
+  | 'mirror';
+
 /** What is wrong with content that a machine sent. Only machines are told, so it comes with a sentence. */
 export type ContentProblem =
   | 'bad-name'
@@ -30,26 +42,12 @@ export type ContentProblem =
   | 'malformed'
   | 'duplicate';
 
-export type UpstreamProblem = 'unavailable' | 'rate-limited' | 'refused' | 'corrupt';
-
 /** Why an operation did not happen. Each interface words it in its own way. */
 export type Failure =
   | { type: 'denied'; denial: Denial }
   | { type: 'invalid'; problems: FieldProblem[] }
   | { type: 'missing'; what: Missing }
-  | {
-      type: 'rule';
-      rule:
-        | 'last-owner'
-        | 'last-admin'
-        | 'role-above-own'
-        | 'own-expiry'
-        | 'already-member'
-        | 'proxy-off'
-        | 'token-revoked'
-        | 'host-unreachable'
-        | 'mirror';
-    }
+  | { type: 'rule'; rule: Rule }
   | { type: 'rejected'; problem: ContentProblem; message: string }
   | { type: 'upstream'; problem: UpstreamProblem; message: string; retryAfterSeconds?: number }
   | { type: 'throttled'; retryAfterSeconds: number; what?: 'reports' };
@@ -73,6 +71,10 @@ export function invalid(field: string, problem: Problem): CoreError {
 
 export function missing(what: Missing): CoreError {
   return new CoreError({ type: 'missing', what });
+}
+
+export function brokenRule(rule: Rule): CoreError {
+  return new CoreError({ type: 'rule', rule });
 }
 
 export function rejected(problem: ContentProblem, message: string): CoreError {

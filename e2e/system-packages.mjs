@@ -56,6 +56,7 @@ const NEEDED = {
   twine: () => findProgram('twine'),
   'python3-pip': () => findPython('pip'),
   maven: () => findProgram('mvn'),
+  'libmaven-install-plugin-java': () => existsSync(`${MAVEN_PLUGINS}/maven-install-plugin`),
   'libmaven-deploy-plugin-java': () => existsSync(`${MAVEN_PLUGINS}/maven-deploy-plugin`),
   'libmaven-dependency-plugin-java': () => existsSync(`${MAVEN_PLUGINS}/maven-dependency-plugin`),
   junit4: () => existsSync(`${MAVEN_REPOSITORY}/junit/junit/4.x`),

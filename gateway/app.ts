@@ -7,8 +7,6 @@ import { createPackages } from './packages/app';
 import { liveness, readiness } from './probes';
 import { createRegistry } from './registry/app';
 
-export { isForGateway } from './paths';
-
 export function createGateway(): Hono<GatewayEnv> {
   const app = new Hono<GatewayEnv>({ strict: false });
   app.get('/-/liveness', liveness);
@@ -25,5 +23,7 @@ export function createGateway(): Hono<GatewayEnv> {
 /** By the time that a route sees such a path it is resolved, and would be served as one for somewhere else. */
 export function refuseClimbing({ url = '' }: { url?: string }): Response | undefined {
   if (!/^[^?]*[/\\](\.|%2e){2}([/\\?]|$)/i.test(url)) return undefined;
-  return Response.json({ error: 'A path cannot have ".." in it.' }, { status: 400 });
+  const message = 'A path cannot have ".." in it.';
+  const body = url.startsWith('/v2/') ? { errors: [{ code: 'NAME_INVALID', message }] } : { error: message };
+  return Response.json(body, { status: 400 });
 }

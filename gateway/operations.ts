@@ -1,11 +1,10 @@
 import { Hono } from 'hono';
-import { MEGABYTE, readLimited } from '@/core/input/size-limit';
 import { identifyScraper, readMetrics } from '@/core/instance/metrics';
 import { carryOutOrder, HOST_PATH } from '@/core/repositories/host';
 import { errorResponse } from './api/errors';
 import type { GatewayEnv } from './context';
 import { bearerCredential, headerSecret, identify } from './credentials';
-import { bodyOf } from './request-body';
+import { readSmallBody } from './request-body';
 
 /** What other parts of the operator's installation call: Prometheus, and a console that runs elsewhere. */
 export function createOperations(): Hono<GatewayEnv> {
@@ -20,7 +19,7 @@ export function createOperations(): Hono<GatewayEnv> {
     return new Response(text, { headers: { 'Content-Type': contentType } });
   });
   app.post(HOST_PATH, async (context) => {
-    const order = await readLimited(bodyOf(context.env.incoming), { what: 'The order', maxBytes: MEGABYTE });
+    const order = await readSmallBody(context, 'The order');
     return Response.json(await carryOutOrder(order.toString()));
   });
   app.onError((error) => errorResponse(error));

@@ -33,7 +33,3 @@ export function surfaceOf(path: string, headers: IncomingHttpHeaders): Surface {
   const isForSignIn = /^\/(_next\/|api\/auth\/|icon\.svg$)/.test(path);
   return !isForSignIn && isMachine(headers) ? 'other' : 'console';
 }
-
-export function isForGateway(path: string, headers: IncomingHttpHeaders): boolean {
-  return surfaceOf(path, headers) !== 'console';
-}

@@ -1,3 +1,5 @@
+import { within } from './within';
+
 const MAX_BATCH = 500;
 /** A call that takes longer holds up no others: its connection may have gone silent. */
 const PATIENCE_MS = 500;
@@ -26,10 +28,7 @@ export function batched<Key, Answer>(
       waiting.delete(name);
       settle(answers.then((all) => all[index] as Answer));
     }
-    await new Promise<void>((goOn) => {
-      const timer = setTimeout(goOn, PATIENCE_MS);
-      void answers.catch(() => undefined).then(() => goOn(clearTimeout(timer)));
-    });
+    await within(PATIENCE_MS, answers).catch(() => undefined);
     isBusy = waiting.size > 0;
     if (isBusy) setImmediate(() => void sendWaiting());
     else onIdle?.();

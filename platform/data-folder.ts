@@ -1,7 +1,7 @@
 import { closeSync, ftruncateSync, mkdirSync, openSync, readFileSync, writeSync } from 'node:fs';
 import { join } from 'node:path';
 import { tryLock } from 'fs-native-extensions';
-import { errorCode, errorMessage, OperatorError } from './errors';
+import { briefCause, OperatorError } from './errors';
 
 export type DataFolderClaim = { claimed: true } | { claimed: false; holderPid: string };
 
@@ -14,7 +14,7 @@ export function claimDataFolder(dataDir: string, shared = false): DataFolderClai
     descriptor = openSync(lockFile, 'a+', 0o600);
   } catch (error) {
     throw new OperatorError(
-      `Cannot write to the data folder ${dataDir} (${errorCode(error) ?? errorMessage(error)}). ` +
+      `Cannot write to the data folder ${dataDir} (${briefCause(error)}). ` +
         'Set GATEPASS_DATA_DIR to a folder that this user can write to.',
     );
   }

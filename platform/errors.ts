@@ -15,6 +15,12 @@ export function errorMessage(error: unknown): string {
   return (error instanceof Error && error.message) || (errorCode(error) ?? String(error));
 }
 
+/** The shortest way to say why a call failed, such as ECONNREFUSED. `fetch` keeps that in its error's cause. */
+export function briefCause(error: unknown): string {
+  const cause = error instanceof Error && !errorCode(error) ? (error.cause ?? error) : error;
+  return errorCode(cause) ?? errorMessage(cause);
+}
+
 /** Whether a write failed for want of room, in a file or in PostgreSQL. */
 export function isOutOfSpace(error: unknown): boolean {
   return (
@@ -39,5 +45,6 @@ export function describeForOperator(error: unknown): string | undefined {
   if (isOutOfSpace(error))
     return `A disk is full (${errorMessage(error).split('\n')[0]}). Make room, and try again.`;
   if (!isUnavailable(error)) return undefined;
-  return `Cannot use ${String(error.cause)}. Check the GATEPASS_S3_ settings, AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, and that the bucket exists.`;
+  if (typeof error.cause !== 'string') return error.message;
+  return `Cannot use ${error.cause}. Check the GATEPASS_S3_ settings, AWS_ACCESS_KEY_ID and AWS_SECRET_ACCESS_KEY, and that the bucket exists.`;
 }

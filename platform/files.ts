@@ -2,7 +2,7 @@ import { createReadStream } from 'node:fs';
 import { mkdir, open, rm, stat, type FileHandle } from 'node:fs/promises';
 import { dirname } from 'node:path';
 import { pipeline } from 'node:stream/promises';
-import type { ByteRange, Bytes } from './blobs/object-store';
+import type { ByteRange, Bytes } from './bytes';
 import { errorCode } from './errors';
 
 const READ_BYTES = 256 * 1024;

@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import type pg from 'pg';
 import { RateLimiterPostgres } from 'rate-limiter-flexible';
 import { pool } from './database/client';
@@ -29,7 +29,7 @@ function limiterFor(limit: RateLimit): RateLimiterPostgres {
 
 /** A subject can be a typed username, which is sometimes a password in the wrong field. */
 function keyOf(subject: string): string {
-  return createHash('sha256').update(subject).digest('base64url');
+  return hash('sha256', subject, 'base64url');
 }
 
 /** Counts an attempt. Returns the seconds to wait if it is over the limit, otherwise 0. */

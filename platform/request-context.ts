@@ -8,6 +8,13 @@ export interface ClientLink {
   cut: () => void;
 }
 
+const STALLED_SECONDS = 10;
+
+/** Whether a client may lose its place to one that is waiting. */
+export function isStalled(link: ClientLink | undefined): boolean {
+  return link !== undefined && link.stalledSeconds >= STALLED_SECONDS;
+}
+
 /** What the log, the metrics and the limits know of the request that is being served. */
 export interface RequestContext {
   id: string;

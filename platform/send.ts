@@ -1,5 +1,5 @@
 import type { Writable } from 'node:stream';
-import type { Bytes } from './blobs/object-store';
+import type { Bytes } from './bytes';
 
 /** Writes each chunk out before it takes the next, so the source may use its buffers again. Leaves `target` open. */
 export async function sendAll(source: Bytes | Uint8Array[], target: Writable): Promise<void> {

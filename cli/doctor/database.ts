@@ -1,6 +1,6 @@
 import { config } from '@/platform/config/config';
 import { findPackagedPostgres } from '@/platform/database/embedded/binaries';
-import { appliedMigrations, requireKnown } from '@/platform/database/ledger';
+import { appliedMigrations, requireKnown, requirePublicSchema } from '@/platform/database/ledger';
 import { migrationsIn } from '@/platform/database/migrate';
 import { pool } from '@/platform/database/pool';
 import { OperatorError } from '@/platform/errors';
@@ -42,6 +42,7 @@ export async function checkDatabase(launch: Launch): Promise<Finding> {
     throw new OperatorError(
       `Its encoding is ${encoding}. Use a database that was created with ENCODING 'UTF8'.`,
     );
+  await requirePublicSchema(pool());
   const [applied, known] = [await appliedMigrations(pool()), await migrationsIn(migrationsFolder(launch))];
   requireKnown(applied, known);
   const pending = known.length - applied.length;

@@ -1,10 +1,11 @@
 import { config } from '@/platform/config/config';
 import { openInstanceKey } from '@/platform/crypto/instance-key';
+import { hasEmbeddedDatabase } from '@/platform/database/embedded/server';
 import { storedFingerprint } from '@/platform/database/ledger';
 import { pool } from '@/platform/database/pool';
 import { describeForOperator, errorMessage, OperatorError } from '@/platform/errors';
 import { requireGit, runGit } from '@/platform/git/run';
-import { hasEmbeddedDatabase, reachDatabase, type OpenDatabase } from '../database';
+import { reachDatabase, type OpenDatabase } from '../database';
 import type { Launch } from '../launch';
 import { checkDatabase, checkUnusedEmbedded } from './database';
 import type { Finding } from './finding';
@@ -24,7 +25,7 @@ function checkKey(fingerprint: string | undefined): Finding {
 
 /** Creates no instance, and migrates nothing. */
 export async function doctor(launch: Launch): Promise<void> {
-  const { databaseUrl, oidc } = config();
+  const { databaseUrl, dataDir, oidc } = config();
   let failures = 0;
 
   async function check(name: string, find: () => Promise<Finding> | Finding): Promise<boolean> {
@@ -45,7 +46,7 @@ export async function doctor(launch: Launch): Promise<void> {
   let fingerprint: string | undefined;
   await check('git', checkGit);
   const isKnown = await check('database', async () => {
-    if (!databaseUrl && !hasEmbeddedDatabase()) return checkUnusedEmbedded();
+    if (!databaseUrl && !hasEmbeddedDatabase(dataDir)) return checkUnusedEmbedded();
     database = await reachDatabase();
     fingerprint = await storedFingerprint(pool());
     return checkDatabase(launch);

@@ -1,6 +1,6 @@
 import { z } from 'zod';
 import { config, type OidcSettings } from '@/platform/config/config';
-import { errorCode, errorMessage, OperatorError } from '@/platform/errors';
+import { briefCause, OperatorError } from '@/platform/errors';
 import { requireFreePort } from '../serve/listen';
 import type { Finding } from './finding';
 
@@ -8,11 +8,6 @@ const PATIENCE_MS = 5000;
 
 function ask(url: string): Promise<Response> {
   return fetch(url, { redirect: 'manual', signal: AbortSignal.timeout(PATIENCE_MS) });
-}
-
-function reasonOf(error: unknown): string {
-  const cause = error instanceof Error ? (error.cause ?? error) : error;
-  return errorCode(cause) ?? errorMessage(cause);
 }
 
 function isLoopback(host: string): boolean {
@@ -30,7 +25,7 @@ async function faultOfUrl(url: string): Promise<string | undefined> {
       return `The server at ${url} takes itself for ${believed}. Give it the same GATEPASS_URL, and restart it.`;
     return `${url} answers ${status}, and not as Gatepass. ${remedy}`;
   } catch (error) {
-    return `${url} cannot be reached (${reasonOf(error)}). ${remedy}`;
+    return `${url} cannot be reached (${briefCause(error)}). ${remedy}`;
   }
 }
 
@@ -71,7 +66,7 @@ export async function checkProvider({ issuer }: OidcSettings): Promise<Finding> 
     z.object({ authorization_endpoint: z.url() }).parse(await (await ask(discovery)).json());
   } catch (error) {
     throw new OperatorError(
-      `${discovery} describes no provider (${error instanceof z.ZodError ? 'other JSON' : reasonOf(error)}). Check GATEPASS_OIDC_ISSUER.`,
+      `${discovery} describes no provider (${error instanceof z.ZodError ? 'other JSON' : briefCause(error)}). Check GATEPASS_OIDC_ISSUER.`,
     );
   }
   return {

@@ -9,7 +9,7 @@ import { findMisplacedStorage } from '@/core/instance/storage-check';
 import { sharedStore } from '@/platform/blobs/backends';
 import { discardStaged, readStaged, stageShared } from '@/platform/blobs/store';
 import { config } from '@/platform/config/config';
-import { errorCode, errorMessage, OperatorError } from '@/platform/errors';
+import { briefCause, OperatorError } from '@/platform/errors';
 import type { Finding } from './finding';
 
 const LITTLE_ROOM_BYTES = 1e9;
@@ -25,7 +25,7 @@ async function probeFolder(folder: string, setting: string): Promise<number> {
     );
   } catch (error) {
     throw new OperatorError(
-      `Cannot write to ${folder} (${errorCode(error) ?? errorMessage(error)}). Make room there and give it to this user, or change ${setting}.`,
+      `Cannot write to ${folder} (${briefCause(error)}). Make room there and give it to this user, or change ${setting}.`,
     );
   }
   const { bavail, bsize } = await statfs(existing);
@@ -34,7 +34,7 @@ async function probeFolder(folder: string, setting: string): Promise<number> {
 
 async function probeBucket(): Promise<void> {
   const { id } = await stageShared(Readable.from([Buffer.from('probe')]));
-  await text(readStaged(id, undefined, true)).finally(() => discardStaged(id, true));
+  await text(readStaged(id, 'shared')).finally(() => discardStaged(id, 'shared'));
 }
 
 export async function checkStorage(hasInstance: boolean): Promise<Finding> {

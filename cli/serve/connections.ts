@@ -1,11 +1,10 @@
 import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import type { Socket } from 'node:net';
 import { metrics } from '@/platform/metrics';
-import type { ClientLink, RequestContext } from '@/platform/request-context';
+import { isStalled, type ClientLink, type RequestContext } from '@/platform/request-context';
 
 const SWEEP_MS = 1000;
 const LEAST_BYTES_PER_SWEEP = 256;
-const STALLED_SECONDS = 10;
 const UNGRANTED_BODY_MS = 30_000;
 
 interface Exchange {
@@ -103,8 +102,7 @@ export class Connections {
 
   private evictOne(): boolean {
     for (const [socket, connection] of this.open) {
-      if (connection.isTrusted ? connection.stalledSeconds < STALLED_SECONDS : !connection.isAwaited)
-        continue;
+      if (connection.isTrusted ? !isStalled(connection) : !connection.isAwaited) continue;
       connection.cut();
       return this.open.delete(socket);
     }

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
 import { createServer, type Server } from 'node:net';
 import { config } from '@/platform/config/config';
-import { errorCode, errorMessage, OperatorError } from '@/platform/errors';
+import { briefCause, errorCode, OperatorError } from '@/platform/errors';
 
 function explain(error: unknown): string {
   const { host, port } = config();
@@ -11,7 +11,7 @@ function explain(error: unknown): string {
     case 'EACCES':
       return `This user may not listen on port ${port}. Set GATEPASS_PORT to 1024 or higher.`;
     default:
-      return `Cannot listen on ${host} (${errorCode(error) ?? errorMessage(error)}). Set GATEPASS_HOST to an address of this machine.`;
+      return `Cannot listen on ${host} (${briefCause(error)}). Set GATEPASS_HOST to an address of this machine.`;
   }
 }
 

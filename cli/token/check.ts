@@ -1,9 +1,10 @@
+import { DEPLOY_PREFIX, hasForm } from '@/core/access/secret';
 import { readLimited } from '@/core/input/size-limit';
 import { decodeText } from '@/core/input/text';
-import { DEPLOY_PREFIX, hasForm } from '@/core/tokens/secret';
 import { deployTokens as words } from '@/messages/en.json';
 import { OperatorError } from '@/platform/errors';
-import { callApi, print } from './client';
+import { callApi } from './client';
+import { print } from './print';
 
 interface OwnToken {
   name: string;

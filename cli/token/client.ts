@@ -1,4 +1,4 @@
-import { errorCode, errorMessage, OperatorError } from '@/platform/errors';
+import { briefCause, OperatorError } from '@/platform/errors';
 
 const PATIENCE_MS = 30_000;
 
@@ -43,10 +43,7 @@ export async function callApi(
     redirect: 'manual',
     signal: AbortSignal.timeout(PATIENCE_MS),
   }).catch((error: unknown) => {
-    const cause = (error as Error).cause ?? error;
-    throw new OperatorError(
-      `Cannot reach ${url} (${errorCode(cause) ?? errorMessage(cause)}). Check GATEPASS_URL.`,
-    );
+    throw new OperatorError(`Cannot reach ${url} (${briefCause(error)}). Check GATEPASS_URL.`);
   });
   const body: unknown = await response.json().catch(() => undefined);
   if (response.status === 200 && body === undefined)
@@ -69,11 +66,4 @@ export async function callAsUser(method: string, path: string, fields?: object):
       answer.refusal.replace('404 Not found', 'That project or group has no token with this id.'),
     );
   return answer;
-}
-
-/** Resolves once it is written, since the process ends right after. */
-export function print(asJson: boolean | undefined, value: unknown, text: string): Promise<unknown> {
-  return new Promise((written) =>
-    process.stdout.write(`${asJson ? JSON.stringify(value, null, 2) : text}\n`, written),
-  );
 }

@@ -2,7 +2,8 @@ import { Command, InvalidArgumentError, Option } from 'commander';
 import { statusOf } from '@/core/tokens/status';
 import { OperatorError } from '@/platform/errors';
 import { checkToken } from './check';
-import { callAsUser, print } from './client';
+import { callAsUser } from './client';
+import { print } from './print';
 
 interface Options {
   project?: string;

@@ -4,7 +4,8 @@ import { CalendarDays } from 'lucide-react';
 import { useTranslations } from 'next-intl';
 import { useRef, type ReactNode } from 'react';
 import { useFormContext, useWatch } from 'react-hook-form';
-import { DAY_MS, hasExpired, isoDate, parseExpiry } from '@/core/input/expiry';
+import { hasExpired, parseExpiry } from '@/core/input/expiry';
+import { DAY_MS, fromNow, isoDate } from '@/core/time';
 import { Input } from '../ui/input';
 import { useInstantFormat, useLocalTimeZone } from '../ui/time';
 import { Field } from './field';
@@ -12,7 +13,7 @@ import { Field } from './field';
 const NAME = 'expiresAt';
 
 function tomorrowInUtc(): string {
-  return isoDate(new Date(Date.now() + DAY_MS));
+  return isoDate(fromNow(DAY_MS));
 }
 
 /**

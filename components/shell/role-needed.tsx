@@ -1,7 +1,7 @@
 import { Lock } from 'lucide-react';
 import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
-import { POLICY, type NamespaceAction } from '@/core/access/policy';
+import { lowestRoleFor, type NamespaceAction } from '@/core/access/policy';
 import { roleNameOf } from '@/core/access/roles';
 import type { Place } from '@/core/namespaces/get';
 import { membersPath } from '@/core/namespaces/urls';
@@ -13,7 +13,7 @@ import { EmptyState } from '../ui/empty-state';
 /** Stands in for what the user's role does not open, and says which role would, or why the external service refuses. */
 export function RoleNeeded({ place, action }: { place: Place; action: NamespaceAction }): ReactNode {
   const t = useTranslations();
-  const needed = POLICY[action][place.namespace.kind] ?? 'owner';
+  const needed = lowestRoleFor(action, place.namespace.kind);
   if (place.refusal) {
     return (
       <Card>

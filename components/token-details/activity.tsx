@@ -3,7 +3,7 @@
 import { Activity } from 'lucide-react';
 import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
-import type { ActivityView } from '@/core/activity/read';
+import type { ActivityView } from '@/core/activity/list';
 import type { Page } from '@/core/input/paging';
 import { Badge } from '../ui/badge';
 import { code } from '../ui/code';

@@ -3,7 +3,7 @@
 import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
 import { endOverlapAction } from '@/app/actions/deploy-tokens';
-import type { ActivitySummary } from '@/core/activity/read';
+import type { ActivitySummary } from '@/core/activity/summary';
 import type { NamespaceRef } from '@/core/namespaces/ref';
 import { callAction } from '../forms/call-action';
 import { ConfirmButton } from '../forms/confirm-button';

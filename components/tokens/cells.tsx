@@ -3,7 +3,7 @@
 import { TriangleAlert } from 'lucide-react';
 import { useFormatter, useNow, useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
-import { DAY_MS } from '@/core/input/expiry';
+import { DAY_MS } from '@/core/time';
 import { statusOf } from '@/core/tokens/status';
 import { Badge } from '../ui/badge';
 import { Absent } from '../ui/detail';

@@ -1,5 +1,6 @@
 import { db, type Namespace, type Prisma, type Transaction } from '@/platform/database/client';
 import { notExpired } from '../input/expiry';
+import { idsAtAndAbove } from '../namespaces/subtree';
 import type { UserIdentity } from './caller';
 import { NO_ACCESS, ROLES } from './roles';
 
@@ -15,7 +16,7 @@ export async function accessLevelOf(
   const { _max: highest } = await client.member.aggregate({
     where: {
       userId: user.id,
-      namespace: { OR: [{ id: { in: [namespace.id, ...namespace.ancestorIds] } }, ...below] },
+      namespace: { OR: [{ id: { in: idsAtAndAbove(namespace) } }, ...below] },
       ...notExpired(),
     },
     _max: { accessLevel: true },
@@ -34,4 +35,12 @@ export async function whereMember(
   });
   const ids = memberships.map((membership) => membership.namespaceId);
   return { OR: [{ id: { in: ids } }, { ancestorIds: { hasSome: ids } }] };
+}
+
+/** `whereMember`, except that an administrator reaches everything. */
+export async function whereReached(
+  user: UserIdentity,
+  accessLevel: number,
+): Promise<Prisma.NamespaceWhereInput> {
+  return user.isAdmin ? {} : whereMember(user, accessLevel);
 }

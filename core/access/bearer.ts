@@ -28,7 +28,7 @@ export interface Bearer {
  */
 export function issueBearer({ caller, scopes }: Bearer): Promise<string> {
   // When a client asks for something, it is refused there and not here: that is where clients print the reason.
-  authorizeAnyCaller(caller, scopes.length > 0 ? 'registry:authenticate' : 'registry:login');
+  authorizeAnyCaller(caller, scopes.length > 0 ? 'token:authenticate' : 'registry:login');
   if (!('token' in caller)) throw new Error('Only a token has a bearer');
   const job = caller.kind === 'deploy-token' && caller.job;
   const subject = job ? { kind: 'job-password', id: job.id } : { kind: caller.kind, id: caller.token.id };

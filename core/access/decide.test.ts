@@ -49,7 +49,7 @@ describe('a deploy token', () => {
     );
     expect(granted).toEqual([
       'package:read-anywhere',
-      'registry:authenticate',
+      'token:authenticate',
       'registry:login',
       'api:describe',
       'deploy-token:report-leak',

@@ -1,5 +1,6 @@
 import { isWithin } from '../input/addresses';
 import { hasExpired } from '../input/expiry';
+import { idsAtAndAbove } from '../namespaces/subtree';
 import { userOf, type Caller, type DeployCaller, type TokenIdentity } from './caller';
 import type { Denial } from './denial';
 import { isNamespaceAction, POLICY, type Action, type Needs } from './policy';
@@ -44,7 +45,7 @@ function deployTokenDenial(
   if (token.allowedIps.length > 0 && !isWithin(origin.address, token.allowedIps))
     return { reason: 'address-not-allowed', address: origin.address };
   // Asking for a bearer gains nothing, and clients print a refusal only where they then use it.
-  return barred && action !== 'registry:authenticate' ? { reason: 'deploy-tokens-barred' } : undefined;
+  return barred && action !== 'token:authenticate' ? { reason: 'deploy-tokens-barred' } : undefined;
 }
 
 function credentialDenial(caller: Identified, action: Action, now: Date): Denial | undefined {
@@ -83,7 +84,7 @@ function reaches(caller: Identified, { found, accessLevel }: NamespaceResource, 
   if ('user' in caller) return accessLevel > NO_ACCESS;
   if (!caller.holder) return false;
   const { id, ancestorIds } = caller.holder;
-  return [found.id, ...found.ancestorIds].includes(id) || (fromBelow && ancestorIds.includes(found.id));
+  return idsAtAndAbove(found).includes(id) || (fromBelow && ancestorIds.includes(found.id));
 }
 
 function decideOnInstance(caller: Identified, action: Action): Decision {

@@ -4,7 +4,6 @@ import { countAttempt } from '@/platform/rate-limit';
 import { recordWrongUsername } from '../activity/record';
 import { CoreError } from '../errors';
 import { barsDeployTokens } from '../settings/load';
-import { hashSecret, hasForm, DEPLOY_PREFIX, RUNNER_PREFIX } from '../tokens/secret';
 import { usernameMatches, usernameOf } from '../tokens/username';
 import { ANONYMOUS, type Caller, type DeployCaller, type Origin } from './caller';
 import {
@@ -16,6 +15,7 @@ import {
   type DeployRow,
   type PersonalRow,
 } from './lookups';
+import { DEPLOY_PREFIX, hasForm, hashSecret, RUNNER_PREFIX } from './secret';
 
 export interface TokenCredential {
   secret: string;

@@ -44,7 +44,8 @@ const READ_PACKAGES = ['read_package_registry', 'write_package_registry'] as con
 
 const INSTANCE_POLICY = {
   'package:read-anywhere': { personal: READ, deploy: READ_PACKAGES },
-  'registry:authenticate': { personal: PERSONAL_SCOPES, deploy: DEPLOY_SCOPES },
+  /** Any valid token, where what it may do is decided next. */
+  'token:authenticate': { personal: PERSONAL_SCOPES, deploy: DEPLOY_SCOPES },
   'registry:login': {
     personal: ['read_registry', 'write_registry', 'api'],
     deploy: ['read_registry', 'write_registry', 'read_virtual_registry'],
@@ -60,7 +61,7 @@ const INSTANCE_POLICY = {
   'instance:read': { personal: READ },
   'user:read': { personal: READ },
   'user:manage': { personal: WRITE, adminOnly: true },
-  'user:change-password': { personal: [] },
+  'user:manage-sign-in': { personal: [] },
   'namespace:list': { personal: READ },
   'namespace:create': { personal: WRITE },
   'personal-token:read': { personal: READ },
@@ -147,4 +148,8 @@ export const POLICY: Readonly<Record<Action, InstanceRule & NamespaceRule>> = {
 
 export function isNamespaceAction(action: Action): action is NamespaceAction {
   return action in NAMESPACE_POLICY;
+}
+
+export function lowestRoleFor(action: NamespaceAction, kind: 'group' | 'project'): RoleName {
+  return POLICY[action][kind] ?? 'owner';
 }

@@ -1,8 +1,8 @@
 import { hash } from 'node:crypto';
 import { LRUCache } from 'lru-cache';
+import { HOUR_MS } from '../time';
 import type { Attempt, Tally } from './terms';
 
-const HOUR_MS = 3_600_000;
 const MAX_KINDS_PER_HOUR = 2000;
 export const MAX_PENDING = 20_000;
 

@@ -1,5 +1,5 @@
 import { db, sql, type Prisma } from '@/platform/database/client';
-import { whereMember } from '../access/access-level';
+import { whereReached } from '../access/access-level';
 import { authorizeUser } from '../access/authorize';
 import type { Caller, UserIdentity } from '../access/caller';
 import { narrowedByService } from '../access/external';
@@ -28,7 +28,7 @@ async function namespacesNamedBy(tokenId: number): Promise<number[]> {
 }
 
 async function pathsVisibleTo(user: UserIdentity, ids: number[]): Promise<Map<number, string>> {
-  const where = { AND: [{ id: { in: ids } }, user.isAdmin ? {} : await whereMember(user, ROLES.guest)] };
+  const where = { AND: [{ id: { in: ids } }, await whereReached(user, ROLES.guest)] };
   const visible = await db().namespace.findMany({
     where: await narrowedByService(user, 'namespace:read', where),
     select: { id: true, fullPath: true },

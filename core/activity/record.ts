@@ -15,13 +15,13 @@ import {
 const MAX_CLIENT_LENGTH = 120;
 
 /** Passing these is not yet a use: the request that matters follows. */
-const PRELIMINARY: Action[] = ['registry:authenticate', 'deploy-token:self'];
+const PRELIMINARY: Action[] = ['token:authenticate', 'deploy-token:self'];
 
 /** A caller lives for one request, whose first real decision is the one that counts. */
 const recorded = new WeakSet<Caller>();
 
 function actionOf(action: Action): ActivityAction {
-  if (action.startsWith('registry:')) return 'login';
+  if (action === 'token:authenticate' || action === 'registry:login') return 'login';
   return ACTIVITY_ACTIONS.find((known) => known === action.replace('-anywhere', '')) ?? 'other';
 }
 

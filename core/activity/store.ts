@@ -1,9 +1,9 @@
+import type { Chore } from '@/platform/chores';
 import { config } from '@/platform/config/config';
 import { db } from '@/platform/database/client';
 import type { ScheduledJob } from '@/platform/jobs';
 import { processWide } from '@/platform/process-wide';
-import type { Chore } from '@/platform/repeat';
-import { DAY_MS } from '../input/expiry';
+import { ago, DAY_MS } from '../time';
 import { ActivityBuffer, type Row, type Use } from './buffer';
 
 export function activityBuffer(): ActivityBuffer {
@@ -62,7 +62,7 @@ export const ACTIVITY_RETENTION: ScheduledJob = {
   name: 'prune-activity',
   schedule: '43 * * * *',
   run: async () => {
-    const before = new Date(Date.now() - config().activityDays * DAY_MS);
+    const before = ago(config().activityDays * DAY_MS);
     await db().tokenActivity.deleteMany({ where: { firstAt: { lt: before } } });
   },
 };

@@ -2,7 +2,8 @@ import { db, type Prisma } from '@/platform/database/client';
 import { authorizeOnInstance, authorizeUser } from '../access/authorize';
 import type { Caller } from '../access/caller';
 import { refusedBelow } from '../access/external';
-import { containing, mapPage, paginate, type Page, type PageRequest } from '../input/paging';
+import { mapPage, paginate, type Page, type PageRequest } from '../input/paging';
+import { containing } from '../input/search';
 import type { NamespaceRef } from '../namespaces/ref';
 import type { AuditDetailValues } from './details';
 import type { AuditEntry } from './record';
@@ -42,7 +43,9 @@ export async function listAuditEvents(
     { authorName: text },
     { namespacePath: text },
     { event: text },
-    { details: { path: ['name'], string_contains: text.contains, mode: text.mode } },
+    ...['name', 'username', 'key'].map((key) => ({
+      details: { path: [key], string_contains: text.contains, mode: text.mode },
+    })),
   ];
   const where = { ...visible, OR: matches };
   const page = await paginate(

@@ -1,5 +1,6 @@
 import type { Namespace, Transaction } from '@/platform/database/client';
 import type { UserIdentity } from '../access/caller';
+import { idsAtAndAbove } from '../namespaces/subtree';
 import type { AuditDetailValues } from './details';
 
 type Change = 'created' | 'updated' | 'deleted';
@@ -38,7 +39,7 @@ export async function recordAudit(
       authorName: author?.username,
       namespaceId: namespace?.id,
       namespacePath: namespace?.fullPath,
-      placeIds: namespace ? [...namespace.ancestorIds, namespace.id] : [],
+      placeIds: namespace ? idsAtAndAbove(namespace) : [],
       targetId,
       details,
     })),

@@ -5,7 +5,7 @@ import { dirname } from 'node:path';
 import { Readable } from 'node:stream';
 import { finished, pipeline } from 'node:stream/promises';
 import { extract, pack } from 'tar-stream';
-import type { Bytes } from '@/platform/blobs/store';
+import type { Bytes } from '@/platform/bytes';
 import { errorMessage, OperatorError } from '@/platform/errors';
 import { fileSize, streamFile, sync } from '@/platform/files';
 

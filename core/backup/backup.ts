@@ -1,7 +1,8 @@
 import { createHash } from 'node:crypto';
 import { existsSync } from 'node:fs';
 import type pg from 'pg';
-import { readBlob, type Bytes } from '@/platform/blobs/store';
+import { readBlob } from '@/platform/blobs/store';
+import type { Bytes } from '@/platform/bytes';
 import { instanceKey, keyFingerprint } from '@/platform/crypto/instance-key';
 import { dumpTable, listTables, readSequences } from '@/platform/database/dump';
 import { appliedMigrations } from '@/platform/database/ledger';

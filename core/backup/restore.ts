@@ -22,7 +22,7 @@ async function restoreRepository(storageKey: string, { bytes, size }: Entry): Pr
   await createRepository(storageKey);
   if (size === 0) return;
   const { id } = await stageBlob(bytes);
-  await importBundle(storageKey, stagedPath(id)).finally(() => discardStaged(id));
+  await importBundle(storageKey, stagedPath(id)).finally(() => discardStaged(id, 'local'));
 }
 
 async function restoreBlob(file: string, hex: string, { bytes }: Entry): Promise<void> {

@@ -8,6 +8,7 @@ import { config } from '@/platform/config/config';
 import { fingerprintOf, keyFile } from '@/platform/crypto/instance-key';
 import { readSecretFile } from '@/platform/crypto/secret-file';
 import { listTables } from '@/platform/database/dump';
+import { hasEmbeddedDatabase } from '@/platform/database/embedded/server';
 import { OperatorError } from '@/platform/errors';
 import { makeFolder, sync, unlessMissing } from '@/platform/files';
 import type { InspectedBackup } from './inspect';
@@ -47,8 +48,7 @@ export async function requireEmptyStorage(): Promise<void> {
   const { dataDir, repositoriesDir } = config();
   const refuse = (place: string, setting: string): OperatorError =>
     new OperatorError(`${place} already holds data. Set ${setting} to an empty one. ${UNTOUCHED}`);
-  if (existsSync(join(dataDir, 'postgres', 'data')))
-    throw refuse(`The data folder ${dataDir}`, 'GATEPASS_DATA_DIR');
+  if (hasEmbeddedDatabase(dataDir)) throw refuse(`The data folder ${dataDir}`, 'GATEPASS_DATA_DIR');
   const repositories = (await readdir(repositoriesDir).catch(unlessMissing)) ?? [];
   if (repositories.some((name) => /^[0-9a-f]{2}$/.test(name)))
     throw refuse(`The folder ${repositoriesDir}`, 'GATEPASS_REPOSITORIES_DIR or GATEPASS_DATA_DIR');

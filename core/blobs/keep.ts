@@ -6,10 +6,9 @@ import {
   lendBlob,
   readBlob,
   readStaged,
-  type ByteRange,
-  type Bytes,
   type StagedBlob,
 } from '@/platform/blobs/store';
+import type { ByteRange, Bytes } from '@/platform/bytes';
 import { db } from '@/platform/database/client';
 import { rejected } from '../errors';
 
@@ -34,9 +33,9 @@ export function readable({ digest, size }: { digest: string; size: bigint | numb
 }
 
 /** The store goes by SHA-256, so the rare client that uses SHA-512 costs a second reading. */
-async function sha512Of({ id, shared }: StagedBlob): Promise<string> {
+async function sha512Of({ id, staging }: StagedBlob): Promise<string> {
   const hash = createHash('sha512');
-  for await (const chunk of readStaged(id, undefined, shared)) hash.update(chunk);
+  for await (const chunk of readStaged(id, staging)) hash.update(chunk);
   return `sha512:${hash.digest('hex')}`;
 }
 
@@ -45,7 +44,7 @@ async function sha512Of({ id, shared }: StagedBlob): Promise<string> {
  * The caller has an hour to refer to the blob before it counts as garbage.
  */
 export async function keepBlob(staged: StagedBlob, expectedDigest: string = staged.digest): Promise<void> {
-  const { id, digest, size, shared } = staged;
+  const { id, digest, size, staging } = staged;
   try {
     const actual = expectedDigest.startsWith('sha512:') ? await sha512Of(staged) : digest;
     if (actual !== expectedDigest)
@@ -55,7 +54,7 @@ export async function keepBlob(staged: StagedBlob, expectedDigest: string = stag
     await db().blob.upsert({ where: { digest }, create: { digest, size, touchedAt }, update: { touchedAt } });
     await commitStaged(staged);
   } catch (error) {
-    await discardStaged(id, shared);
+    await discardStaged(id, staging);
     throw error;
   }
 }

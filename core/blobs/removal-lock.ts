@@ -3,6 +3,9 @@ import { withTransaction } from '@/platform/database/pool';
 
 const REMOVAL_LOCK = 47_283_701;
 
+/** At its timeout Prisma lets go of a transaction's locks, while the removal inside goes on. This outlasts any. */
+export const REMOVAL_TRANSACTION = { timeout: 10 * 60_000 };
+
 /** While `work` runs, no node removes a blob or a repository. `onWait` hears that another such run comes first. */
 export function withNothingRemoved<Result>(work: () => Promise<Result>, onWait: () => void): Promise<Result> {
   return withTransaction(async (client) => {

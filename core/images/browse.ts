@@ -1,10 +1,13 @@
-import { db, sql } from '@/platform/database/client';
+import { config } from '@/platform/config/config';
+import { db, sql, type Namespace } from '@/platform/database/client';
 import { authorize } from '../access/authorize';
 import type { Caller } from '../access/caller';
 import { missing } from '../errors';
 import { isId } from '../input/fields';
-import { containing, paginate, paginateOpenEnded, type Page, type PageRequest } from '../input/paging';
+import { paginate, paginateOpenEnded, type Page, type PageRequest } from '../input/paging';
+import { containing } from '../input/search';
 import type { NamespaceRef } from '../namespaces/ref';
+import { imageAddress, imageName } from './names';
 
 const TAGS_PER_VERSION = 12;
 
@@ -37,14 +40,22 @@ async function sizesOf(imageIds: number[]): Promise<Map<number, number>> {
   return new Map(rows.map(({ id, size }) => [id, size]));
 }
 
+/** People search for the name that they see or paste, which starts with the project's. Only the rest is stored. */
+function suffixSoughtBy(search: string, { path, fullPath }: Namespace): string {
+  const text = search.trim().toLowerCase();
+  const starts = [imageAddress(config().url, fullPath), imageName(fullPath), imageName(path)];
+  const start = starts.find((name) => text.startsWith(`${name}/`));
+  if (start) return text.slice(start.length);
+  return starts.includes(text) || imageName(path).includes(text) ? '' : text;
+}
+
 export async function listImages(
   caller: Caller,
   project: NamespaceRef,
   query: Query,
 ): Promise<Page<ImageView>> {
   const { namespace } = await authorize(caller, 'image:pull', project);
-  // People search for the name that they see, which starts with the project's.
-  const search = query.search?.toLowerCase().replace(namespace.path.toLowerCase(), '');
+  const search = suffixSoughtBy(query.search ?? '', namespace);
   const where = {
     projectId: namespace.id,
     manifests: { some: {} },

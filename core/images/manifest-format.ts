@@ -1,6 +1,7 @@
 import { z } from 'zod';
 import { rejected } from '../errors';
 import { MEGABYTE, type SizeLimit } from '../input/size-limit';
+import { placeOfFault } from '../input/text';
 import { isDigest } from './names';
 
 export const OCI_INDEX = 'application/vnd.oci.image.index.v1+json';
@@ -76,13 +77,17 @@ function readJson(content: Uint8Array): z.output<typeof manifestSchema> {
   }
   const parsed = manifestSchema.safeParse(json);
   if (parsed.success) return parsed.data;
-  const [issue] = parsed.error.issues;
-  throw fault(`${issue?.path.join('.').slice(0, 100) || 'the top level'}: ${issue?.message}`);
+  throw fault(`${placeOfFault(parsed.error) || 'the top level'}: ${parsed.error.issues[0]?.message}`);
 }
 
 /** Layers such as Windows' base images live elsewhere, and are never pushed. */
 function isForeign({ mediaType = '', urls }: z.output<typeof descriptorSchema>): boolean {
   return /\.(foreign|nondistributable)\./.test(mediaType) && Boolean(urls?.length);
+}
+
+/** BuildKit's cache is an index that lists blobs. */
+function isBlob({ mediaType }: z.output<typeof descriptorSchema>): boolean {
+  return Boolean(mediaType) && !MANIFEST_TYPES.some((type) => type === mediaType);
 }
 
 export function parseManifest(content: Uint8Array, contentType: string | undefined): ManifestFacts {
@@ -105,8 +110,12 @@ export function parseManifest(content: Uint8Array, contentType: string | undefin
   );
   return {
     mediaType,
-    blobs: [...(config ? [config] : []), ...(layers ?? []).filter((layer) => !isForeign(layer))],
-    children: manifests ?? [],
+    blobs: [
+      ...(config ? [config] : []),
+      ...(layers ?? []).filter((layer) => !isForeign(layer)),
+      ...(manifests ?? []).filter(isBlob),
+    ],
+    children: (manifests ?? []).filter((entry) => !isBlob(entry)),
     platforms: [...new Set(platforms)],
     subjectDigest: subject?.digest,
     artifactType: manifest.artifactType || config?.mediaType,

@@ -1,5 +1,6 @@
 import { randomUUID } from 'node:crypto';
-import { discardStaged, readStaged, stageShared, type Bytes, type StagedBlob } from '@/platform/blobs/store';
+import { discardStaged, readStaged, stageShared, type StagedBlob } from '@/platform/blobs/store';
+import type { Bytes } from '@/platform/bytes';
 import { config } from '@/platform/config/config';
 import { db, type ImageUpload } from '@/platform/database/client';
 import { keepBlob } from '../blobs/keep';
@@ -71,7 +72,7 @@ async function append(upload: ImageUpload, chunk: Chunk): Promise<ImageUpload> {
         })
       : [];
   if (counted) return counted;
-  await discardStaged(staged.id, true);
+  await discardStaged(staged.id, 'shared');
   if (!fits)
     throw rejected(
       'out-of-order',
@@ -86,7 +87,7 @@ export async function appendChunk(image: Pushing, id: string, chunk: Chunk): Pro
 }
 
 async function* joined(chunkIds: string[]): Bytes {
-  for (const id of chunkIds) yield* readStaged(id, undefined, true);
+  for (const id of chunkIds) yield* readStaged(id, 'shared');
 }
 
 /** Takes an upload out of every other request's reach, then discards the chunks that `use` leaves. */
@@ -101,7 +102,7 @@ async function consume({ id, size, chunkIds }: ImageUpload, use?: () => Promise<
   try {
     await use?.();
   } finally {
-    for (const chunkId of chunkIds) await discardStaged(chunkId, true);
+    for (const chunkId of chunkIds) await discardStaged(chunkId, 'shared');
     await db().imageUpload.deleteMany({ where: claimed });
   }
 }
@@ -121,7 +122,7 @@ export async function finishUpload(
     // Most clients send one chunk, which was hashed as it arrived and needs no copy.
     const whole =
       only && upload.digest && more.length === 0
-        ? { id: only, digest: upload.digest, size: Number(upload.size), shared: true }
+        ? { id: only, digest: upload.digest, size: Number(upload.size), staging: 'shared' as const }
         : await stageShared(joined(upload.chunkIds));
     await keepBlob(whole, digest);
     await linkBlob(upload.imageId, digest, whole.digest);

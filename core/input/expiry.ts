@@ -1,8 +1,6 @@
 import { z } from 'zod';
 import { problem } from './problems';
 
-export const DAY_MS = 24 * 60 * 60 * 1000;
-
 const ISO_8601 = /^(\d{4}-\d\d-\d\d)(?:[T ](\d\d:\d\d)(:\d\d(?:\.\d+)?)? ??(Z|UTC|[+ -]\d\d(?::?\d\d)?)?)?$/i;
 
 /** With the year first, as in 2031/5/1, 2031. 5. 1. or 20310501, a date can be read only one way. */
@@ -27,10 +25,6 @@ export function parseExpiry(text: string): Date | undefined {
   const instant = new Date(`${date}T${time}${seconds}${offsetOf(zone)}`);
   const year = instant.getUTCFullYear();
   return year >= 1970 && year <= 9999 ? instant : undefined;
-}
-
-export function isoDate(instant: Date): string {
-  return instant.toISOString().slice(0, 10);
 }
 
 export function hasExpired(expiresAt: Date | null, now: Date = new Date()): boolean {

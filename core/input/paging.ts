@@ -1,9 +1,7 @@
 import { z } from 'zod';
-import { isPrintable, MAX_NAME_LENGTH } from './fields';
-import { problem } from './problems';
 import { validate } from './validate';
 
-export const DEFAULT_PER_PAGE = 20;
+const DEFAULT_PER_PAGE = 20;
 export const MAX_PER_PAGE = 100;
 const COUNTED_AHEAD = 1000;
 const MAX_PAGE = 10_000_000;
@@ -56,21 +54,4 @@ export function mapPage<From, To>(page: Page<From>, map: (item: From) => To): Pa
 
 export function pageCount({ total, perPage }: Pick<Page<unknown>, 'total' | 'perPage'>): number {
   return Math.max(1, Math.ceil(total / perPage));
-}
-
-const searchSchema = z.object({
-  search: z
-    .string()
-    .trim()
-    .normalize('NFC')
-    .max(MAX_NAME_LENGTH, problem('tooLong'))
-    .refine(isPrintable, problem('controlCharacters')),
-});
-
-/** A Prisma filter for text that contains what the user typed, wildcards included as plain characters. */
-export function containing(search: string): { contains: string; mode: 'insensitive' } {
-  return {
-    contains: validate(searchSchema, { search }).search.replace(/[\\%_]/g, '\\$&'),
-    mode: 'insensitive',
-  };
 }

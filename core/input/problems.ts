@@ -1,5 +1,5 @@
 /** Everything that can be wrong with a field. Schemas use these as their messages. */
-export const PROBLEMS = [
+const PROBLEMS = [
   'invalid',
   'required',
   'tooLong',

@@ -5,9 +5,9 @@ import { gitSlots } from '@/platform/git/slots';
 import { metrics } from '@/platform/metrics';
 import { authorizeAnyCaller } from '../access/authorize';
 import type { Caller } from '../access/caller';
-import { DAY_MS } from '../input/expiry';
-import { whereActive } from '../tokens/find';
-import { hashSecret } from '../tokens/secret';
+import { hashSecret } from '../access/secret';
+import { whereActive } from '../access/token-state';
+import { DAY_MS, fromNow } from '../time';
 
 const EXPIRY_WINDOW_DAYS = [1, 7, 30];
 
@@ -31,7 +31,7 @@ export async function readMetrics(caller: Caller): Promise<{ contentType: string
   gitTransfers.set(gitSlots().inUse);
   if (!isUp) expiringTokens.reset();
   for (const days of isUp ? EXPIRY_WINDOW_DAYS : []) {
-    const where = { ...whereActive(), expiresAt: { lte: new Date(Date.now() + days * DAY_MS) } };
+    const where = { ...whereActive(), expiresAt: { lte: fromNow(days * DAY_MS) } };
     expiringTokens.set({ within: `${days}d` }, await db().deployToken.count({ where }));
   }
   return { contentType: registry.contentType, text: await registry.metrics() };

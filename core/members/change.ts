@@ -3,18 +3,19 @@ import { authorizeUser, type UserGrant } from '../access/authorize';
 import { userOf, type Caller } from '../access/caller';
 import { ROLES } from '../access/roles';
 import { recordAudit } from '../audit/record';
-import { CoreError, missing } from '../errors';
+import { brokenRule, missing } from '../errors';
 import { notExpired } from '../input/expiry';
 import { isId } from '../input/fields';
 import { validate } from '../input/validate';
 import type { NamespaceRef } from '../namespaces/ref';
+import { idsAtAndAbove } from '../namespaces/subtree';
 import { withTreeLock } from '../namespaces/tree-lock';
 import { findUserByUsername, loadUser } from '../users/find';
 import { membershipSchema, type MembershipInput } from './schema';
 import { memberView, type MemberView } from './view';
 
 function requireWithinOwnRole(grant: UserGrant, accessLevel: number): void {
-  if (accessLevel > grant.accessLevel) throw new CoreError({ type: 'rule', rule: 'role-above-own' });
+  if (accessLevel > grant.accessLevel) throw brokenRule('role-above-own');
 }
 
 /** Nor can somebody whose role is temporary make it last longer. */
@@ -29,12 +30,12 @@ async function requireGrantable(
   const lastingAsLong = await transaction.member.count({
     where: {
       userId,
-      namespaceId: { in: [grant.namespace.id, ...grant.namespace.ancestorIds] },
+      namespaceId: { in: idsAtAndAbove(grant.namespace) },
       accessLevel: { gte: accessLevel },
       OR: [{ expiresAt: null }, ...(expiresAt ? [{ expiresAt: { gte: expiresAt } }] : [])],
     },
   });
-  if (lastingAsLong === 0) throw new CoreError({ type: 'rule', rule: 'own-expiry' });
+  if (lastingAsLong === 0) throw brokenRule('own-expiry');
 }
 
 /** An Owner who is blocked, or whose membership expires, does not count. */
@@ -50,8 +51,7 @@ async function requireAnOwner(
     expiresAt: null,
     user: { blockedAt: null },
   };
-  if ((await transaction.member.count({ where })) === 0)
-    throw new CoreError({ type: 'rule', rule: 'last-owner' });
+  if ((await transaction.member.count({ where })) === 0) throw brokenRule('last-owner');
 }
 
 /** The direct membership that the caller is about to change, which must not outrank them. */
@@ -100,8 +100,7 @@ export async function addMember(
     await requireGrantable(transaction, grant, user.id, fields);
     const key = { namespaceId: namespace.id, userId: user.id };
     await transaction.member.deleteMany({ where: { ...key, expiresAt: { lte: new Date() } } });
-    if (await transaction.member.count({ where: key }))
-      throw new CoreError({ type: 'rule', rule: 'already-member' });
+    if (await transaction.member.count({ where: key })) throw brokenRule('already-member');
     const member = await transaction.member.create({ data: { ...key, ...fields } });
     await audit(transaction, 'created', grant, member, user);
     return memberView(member, user, namespace, grant.user);

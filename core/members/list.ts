@@ -6,6 +6,7 @@ import { notExpired } from '../input/expiry';
 import { isId } from '../input/fields';
 import { paginate, type Page, type PageRequest } from '../input/paging';
 import type { NamespaceRef } from '../namespaces/ref';
+import { idsAtAndAbove } from '../namespaces/subtree';
 import { whereUserMatches } from '../users/find';
 import { memberView, type MemberView } from './view';
 
@@ -25,7 +26,7 @@ function pageOfMembers(
   filter: Prisma.UserWhereInput,
   query: MemberQuery,
 ): Promise<Page<ListedMember>> {
-  const sources = query.inherited ? [...namespace.ancestorIds, namespace.id] : [namespace.id];
+  const sources = query.inherited ? idsAtAndAbove(namespace) : [namespace.id];
   const current = { namespaceId: { in: sources }, ...notExpired() };
   const where = { ...filter, memberships: { some: current } };
   return paginate(

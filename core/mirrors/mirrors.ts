@@ -1,3 +1,4 @@
+import { unescape } from 'node:querystring';
 import { seal } from '@/platform/crypto/seal';
 import { db, type Mirror } from '@/platform/database/client';
 import { runSoon } from '@/platform/jobs';
@@ -41,9 +42,7 @@ function splitCredentials(typed: { url: string; username: string; password: stri
   password: string;
 } {
   const url = new URL(typed.url);
-  const decoded = (text: string): string =>
-    new URLSearchParams(`x=${text.replace(/[+&]/g, encodeURIComponent)}`).get('x') ?? '';
-  const [name, password] = [decoded(url.username), typed.password || decoded(url.password)];
+  const [name, password] = [unescape(url.username), typed.password || unescape(url.password)];
   // With nothing else given, what stands in a username's place is a token.
   const isToken = !password && !typed.username;
   return {

@@ -5,11 +5,10 @@ import { fetchMirror } from '@/platform/git/fetch';
 import type { ScheduledJob } from '@/platform/jobs';
 import { log, redactSecrets } from '@/platform/log';
 import { settleDefaultBranch } from '../repositories/default-branch';
+import { fromNow } from '../time';
 
 const TIME_LIMIT_MS = 30 * 60_000;
 const LEASE_MS = 60_000;
-
-const fromNow = (milliseconds: number): Date => new Date(Date.now() + milliseconds);
 
 /** Takes one due mirror that no node is updating. */
 async function claimNext(): Promise<Mirror | undefined> {
@@ -30,9 +29,10 @@ async function follow(
   { projectId, url, username, encryptedPassword }: Mirror,
   signal: AbortSignal,
 ): Promise<string | null> {
-  const password = encryptedPassword ? unseal(encryptedPassword) : '';
-  const encoded = password && Buffer.from(`${username || 'token'}:${password}`).toString('base64');
+  let [password, encoded] = ['', ''];
   try {
+    password = encryptedPassword ? unseal(encryptedPassword) : '';
+    encoded = password && Buffer.from(`${username || 'token'}:${password}`).toString('base64');
     const project = await db().namespace.findUniqueOrThrow({ where: { id: projectId } });
     const head = await fetchMirror(
       project.storageKey,

@@ -14,6 +14,7 @@ import { initialiseRepository } from '../repositories/initialise';
 import { MAX_SUBGROUP_DEPTH } from './paths';
 import { placeBelow, requireFormerPathFree, rethrowTakenPath } from './placement';
 import { newNamespaceSchema, type NewNamespaceInput } from './schema';
+import { idsAtAndAbove } from './subtree';
 import { withTreeLock } from './tree-lock';
 import { viewWithParent, type NamespaceWithParent } from './view';
 
@@ -28,7 +29,7 @@ async function insert(
   const placement = placeBelow(parent, fields);
   await requireFormerPathFree(transaction, author, placement);
   const position = parent
-    ? { parentId: parent.id, ancestorIds: [...parent.ancestorIds, parent.id] }
+    ? { parentId: parent.id, ancestorIds: idsAtAndAbove(parent) }
     : { ancestorIds: [], members: { create: { userId: author.id, accessLevel: ROLES.owner } } };
   const namespace = await transaction.namespace
     .create({ data: { ...fields, ...placement, ...position } })

@@ -3,9 +3,10 @@ import { whereMember } from '../access/access-level';
 import { authorizeOnInstance, authorizeUser } from '../access/authorize';
 import type { Caller, UserIdentity } from '../access/caller';
 import { narrowedByService } from '../access/external';
-import { POLICY, type NamespaceAction } from '../access/policy';
+import { lowestRoleFor, type NamespaceAction } from '../access/policy';
 import { ROLES } from '../access/roles';
-import { containing, mapPage, paginate, type Page, type PageRequest } from '../input/paging';
+import { mapPage, paginate, type Page, type PageRequest } from '../input/paging';
+import { containing } from '../input/search';
 import type { NamespaceKind, NamespaceRef } from './ref';
 import { viewWithParent, type NamespaceWithParent } from './view';
 
@@ -66,7 +67,7 @@ export async function listPossibleParents(
 ): Promise<Page<NamespaceWithParent>> {
   const { user } = authorizeOnInstance(caller, 'namespace:list');
   const action: NamespaceAction = kind === 'group' ? 'group:add-subgroup' : 'group:add-project';
-  const minAccessLevel = user.isAdmin ? undefined : ROLES[POLICY[action].group ?? 'owner'];
+  const minAccessLevel = user.isAdmin ? undefined : ROLES[lowestRoleFor(action, 'group')];
   return listNamespaces(caller, { ...query, kind: 'group', minAccessLevel });
 }
 

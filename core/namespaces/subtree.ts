@@ -4,3 +4,8 @@ import type { Prisma } from '@/platform/database/client';
 export function atOrBelow(id: number): Prisma.NamespaceWhereInput {
   return { OR: [{ id }, { ancestorIds: { has: id } }] };
 }
+
+/** From the top-level group down to the group or project itself. */
+export function idsAtAndAbove({ id, ancestorIds }: { id: number; ancestorIds: readonly number[] }): number[] {
+  return [...ancestorIds, id];
+}

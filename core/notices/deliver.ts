@@ -1,15 +1,14 @@
+import type { Chore } from '@/platform/chores';
 import { db, type Delivery } from '@/platform/database/client';
 import { errorMessage } from '@/platform/errors';
 import { log } from '@/platform/log';
 import { sendMail, type Mail } from '@/platform/mail';
-import type { Chore } from '@/platform/repeat';
+import { fromNow } from '../time';
 import { callWebhook } from '../webhooks/call';
 
 const RETRY_SECONDS = [5, 30, 120, 600, 3600, 4 * 3600, 12 * 3600, 24 * 3600];
-const LEASE_SECONDS = 120;
+const LEASE_MS = 120_000;
 const AT_ONCE = 20;
-
-const inSeconds = (seconds: number): Date => new Date(Date.now() + seconds * 1000);
 
 async function attempt({ id, webhookId, body, attempts }: Delivery): Promise<void> {
   try {
@@ -20,7 +19,7 @@ async function attempt({ id, webhookId, body, attempts }: Delivery): Promise<voi
     if (wait !== undefined) {
       await db().delivery.updateMany({
         where: { id },
-        data: { attempts: attempts + 1, dueAt: inSeconds(wait) },
+        data: { attempts: attempts + 1, dueAt: fromNow(wait * 1000) },
       });
       return;
     }
@@ -43,7 +42,7 @@ function deliveries(name: string, webhookId: null | { not: null }): Chore {
       // Putting it off is the claim. If this node dies, another tries when that time has come.
       const claimed = await db().delivery.updateManyAndReturn({
         where: { ...due, id: { in: found.map(({ id }) => id) } },
-        data: { dueAt: inSeconds(LEASE_SECONDS) },
+        data: { dueAt: fromNow(LEASE_MS) },
       });
       await Promise.all(claimed.map(attempt));
     }

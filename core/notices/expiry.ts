@@ -1,5 +1,5 @@
+import type { Chore } from '@/platform/chores';
 import { db } from '@/platform/database/client';
-import type { Chore } from '@/platform/repeat';
 import { queueWebhooks } from '../webhooks/queue';
 import { notify } from './notify';
 import { noticeDue } from './windows';

@@ -3,10 +3,10 @@ import { whereMember } from '../access/access-level';
 import { authorizeOnInstance } from '../access/authorize';
 import type { Caller, UserIdentity } from '../access/caller';
 import { narrowedByService } from '../access/external';
-import { POLICY } from '../access/policy';
+import { lowestRoleFor } from '../access/policy';
 import { ROLES } from '../access/roles';
-import { DAY_MS } from '../input/expiry';
 import { mapPage, paginate, type Page, type PageRequest } from '../input/paging';
+import { ago, DAY_MS } from '../time';
 import { heldTokenView, WITH_HOLDER, type HeldTokenView } from '../tokens/view';
 import type { NoticeKind } from './notify';
 
@@ -24,7 +24,7 @@ async function managedBy(user: UserIdentity): Promise<Prisma.NamespaceWhereInput
   const action = 'deploy-token:change';
   const places = (['project', 'group'] as const).map(async (kind) => ({
     kind,
-    ...(await whereMember(user, ROLES[POLICY[action][kind] ?? 'owner'])),
+    ...(await whereMember(user, ROLES[lowestRoleFor(action, kind)])),
   }));
   return narrowedByService(user, action, { OR: await Promise.all(places) });
 }
@@ -32,7 +32,7 @@ async function managedBy(user: UserIdentity): Promise<Prisma.NamespaceWhereInput
 /** About the tokens that the user manages. A notice goes when it is dealt with, or a week after what it tells of. */
 export async function listNotices(caller: Caller, query: PageRequest): Promise<Page<NoticeView>> {
   const { user } = authorizeOnInstance(caller, 'notice:read');
-  const recent = { gt: new Date(Date.now() - SHOWN_AFTERWARDS_MS) };
+  const recent = { gt: ago(SHOWN_AFTERWARDS_MS) };
   const where = {
     token: { deletedAt: null, holder: await managedBy(user) },
     OR: [

@@ -1,9 +1,11 @@
 import { config } from '@/platform/config/config';
 import type { DeployToken, Namespace, Transaction } from '@/platform/database/client';
 import type { Mail } from '@/platform/mail';
-import { POLICY } from '../access/policy';
+import { externalDenial } from '../access/external';
+import { lowestRoleFor } from '../access/policy';
 import { ROLES } from '../access/roles';
 import { hasExpired, notExpired } from '../input/expiry';
+import { idsAtAndAbove } from '../namespaces/subtree';
 import { tokenPath } from '../namespaces/urls';
 import { usernameOf } from '../tokens/username';
 
@@ -52,16 +54,22 @@ export async function notify(
   await transaction.notice.create({ data: { tokenId, kind } });
   if (!holder || !config().smtpUrl) return;
 
-  const accessLevel = { gte: ROLES[POLICY['deploy-token:change'][holder.kind] ?? 'owner'] };
+  const accessLevel = { gte: ROLES[lowestRoleFor('deploy-token:change', holder.kind)] };
   const membership = {
-    namespaceId: { in: [holder.id, ...holder.ancestorIds] },
+    namespaceId: { in: idsAtAndAbove(holder) },
     accessLevel,
     ...notExpired(),
   };
-  const users = await transaction.user.findMany({
+  const managers = await transaction.user.findMany({
     where: { blockedAt: null, email: { not: null }, memberships: { some: membership } },
-    select: { email: true },
   });
+  const refusals = await Promise.all(
+    managers.map(
+      async (user) =>
+        holder.kind === 'project' && externalDenial(user, 'deploy-token:change', holder.classificationLabel),
+    ),
+  );
+  const users = managers.filter((_, index) => !refusals[index]);
   const mail = mailAbout(kind, token, holder);
   await transaction.delivery.createMany({
     data: users.map(({ email }) => ({ body: JSON.stringify({ ...mail, to: email }) })),

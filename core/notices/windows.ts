@@ -1,4 +1,5 @@
-import { DAY_MS, hasExpired } from '../input/expiry';
+import { hasExpired } from '../input/expiry';
+import { DAY_MS } from '../time';
 
 /** From the earliest notice to the last, under GitLab's names. The last is for a token's final day. */
 const WINDOWS = [

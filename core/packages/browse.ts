@@ -2,7 +2,8 @@ import { db, type Prisma } from '@/platform/database/client';
 import type { Caller } from '../access/caller';
 import { missing } from '../errors';
 import { isId } from '../input/fields';
-import { containing, mapPage, paginate, type Page, type PageRequest } from '../input/paging';
+import { mapPage, paginate, type Page, type PageRequest } from '../input/paging';
+import { containing } from '../input/search';
 import type { NamespaceRef } from '../namespaces/ref';
 import { openPackages } from './open';
 import { fileView, packageView, type FileView, type PackageView } from './view';
@@ -52,7 +53,9 @@ export async function listPackages(
   const { projects } = await openPackages(caller, ref, 'package:browse');
   const { id, type, nameKey, parentId } = query;
   const where = {
-    ...{ id, type, nameKey },
+    id,
+    type,
+    nameKey,
     project: { ...projects, parentId },
     name: query.search ? containing(query.search) : undefined,
     version: query.version ?? (query.withVersionless ? undefined : { not: '' }),

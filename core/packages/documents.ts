@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import { promisify } from 'node:util';
 import { gzip } from 'node:zlib';
 import { LRUCache } from 'lru-cache';
@@ -63,7 +63,7 @@ export async function packageDocument(
 
   return renderOnce(`${key} ${state}`, async () => {
     const content = Buffer.from(await render({ projects: { id: { in: projectIds } } }));
-    const version = createHash('sha256').update(content).digest('hex');
+    const version = hash('sha256', content, 'hex');
     const document = { version, content, gzipped: await promisify(gzip)(content), state };
     // A write in between would file newer content under a state that deleting it again brings back.
     if ((await stateOf(question)) === state) documents.set(key, document);

@@ -1,8 +1,7 @@
 import { coalesced } from '@/platform/batch';
 import { db, type PackageTag, type Prisma } from '@/platform/database/client';
-import { needsTouch, readable, type ReadableBlob } from '../blobs/keep';
 import { missing } from '../errors';
-import { containing } from '../input/paging';
+import { containing } from '../input/search';
 import type { PackageSource } from './open';
 import type { PackageType } from './types';
 import { fileView, packageView, type FileView, type PackageView } from './view';
@@ -50,7 +49,8 @@ async function readVersions(
       versionKey,
       files: query.versionKey === undefined ? { some: file } : undefined,
     },
-    include: { tags: true, files: { where: file, orderBy: { id: 'desc' } } },
+    // With an order of their own, Prisma could not read the files of more than 32,765 versions.
+    include: { tags: true, files: { where: file } },
     orderBy: { id: 'asc' },
     take: -MAX_ROWS,
   });
@@ -58,7 +58,8 @@ async function readVersions(
   const current = newestTags(visible);
   return visible.flatMap((row) => {
     const tags = row.tags.filter((tag) => current.has(tag));
-    const [first, ...others] = firstOfEach(row.files, ({ key }) => key).map(fileView);
+    const newestFirst = row.files.toSorted((a, b) => b.id - a.id);
+    const [first, ...others] = firstOfEach(newestFirst, ({ key }) => key).map(fileView);
     return first ? [{ ...packageView({ ...row, tags }), files: [first, ...others] }] : [];
   });
 }
@@ -131,16 +132,4 @@ export async function projectIdsIn(
   return typeof projects.id === 'number'
     ? [projects.id]
     : projectsThatHave({ ...packages, project: projects });
-}
-
-export function contentOf({ sha256, size }: Pick<FileView, 'sha256' | 'size'>): ReadableBlob {
-  return readable({ digest: `sha256:${sha256}`, size });
-}
-
-export async function noteDownload({
-  id,
-  downloadedAt,
-}: Pick<PackageView, 'id' | 'downloadedAt'>): Promise<void> {
-  if (downloadedAt && !needsTouch({ touchedAt: downloadedAt })) return;
-  await db().package.updateMany({ where: { id }, data: { downloadedAt: new Date() } });
 }

@@ -1,10 +1,11 @@
 import type { Namespace, Prisma } from '@/platform/database/client';
-import { whereMember } from '../access/access-level';
+import { whereReached } from '../access/access-level';
 import { authorize, authorizeAnyCaller } from '../access/authorize';
 import { userOf, type Caller } from '../access/caller';
 import { narrowedByService } from '../access/external';
-import { POLICY } from '../access/policy';
+import { lowestRoleFor } from '../access/policy';
 import { ROLES } from '../access/roles';
+import { literalPattern } from '../input/search';
 import type { NamespaceRef } from '../namespaces/ref';
 import { atOrBelow } from '../namespaces/subtree';
 
@@ -28,7 +29,7 @@ async function reachedBy(caller: Caller): Promise<Prisma.NamespaceWhereInput> {
   if (caller.kind === 'deploy-token' && caller.holder) return atOrBelow(caller.holder.id);
   const user = userOf(caller);
   if (!user) return { id: { in: [] } };
-  return user.isAdmin ? {} : whereMember(user, ROLES[POLICY['package:read'].project ?? 'owner']);
+  return whereReached(user, ROLES[lowestRoleFor('package:read', 'project')]);
 }
 
 async function reachedWithin(caller: Caller, area: Prisma.NamespaceWhereInput): Promise<PackageSource> {
@@ -54,7 +55,7 @@ export async function openPackages(
  */
 export async function openAllPackages(caller: Caller, topLevelPath: string): Promise<PackageSource> {
   authorizeAnyCaller(caller, 'package:read-anywhere');
-  const prefix = `${topLevelPath.toLowerCase().replace(/[\\%_]/g, '\\$&')}/`;
+  const prefix = `${literalPattern(topLevelPath.toLowerCase())}/`;
   return reachedWithin(caller, userOf(caller) ? { pathKey: { startsWith: prefix } } : {});
 }
 

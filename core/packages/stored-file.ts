@@ -1,4 +1,6 @@
+import { db } from '@/platform/database/client';
 import { lookup } from '@/platform/database/lookup';
+import { needsTouch, readable, type ReadableBlob } from '../blobs/keep';
 import { missing } from '../errors';
 import { projectIdsIn } from './find';
 import type { PackageSource } from './open';
@@ -39,4 +41,16 @@ export async function requireFile(source: PackageSource, name: FileName): Promis
   });
   if (!found) throw missing('package');
   return { id: found.id, downloadedAt: found.downloadedAt, files: [found] };
+}
+
+export function contentOf({ sha256, size }: Pick<FileView, 'sha256' | 'size'>): ReadableBlob {
+  return readable({ digest: `sha256:${sha256}`, size });
+}
+
+export async function noteDownload({
+  id,
+  downloadedAt,
+}: Pick<PackageView, 'id' | 'downloadedAt'>): Promise<void> {
+  if (downloadedAt && !needsTouch({ touchedAt: downloadedAt })) return;
+  await db().package.updateMany({ where: { id }, data: { downloadedAt: new Date() } });
 }

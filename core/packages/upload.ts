@@ -1,5 +1,6 @@
 import { createHash } from 'node:crypto';
-import { discardStaged, stageBlob, stagedPath, type Bytes, type StagedBlob } from '@/platform/blobs/store';
+import { discardStaged, stageBlob, stagedPath, type StagedBlob } from '@/platform/blobs/store';
+import type { Bytes } from '@/platform/bytes';
 import { config } from '@/platform/config/config';
 import { limited, type Body } from '../input/size-limit';
 import type { Checksums } from './view';
@@ -38,6 +39,6 @@ export async function withUpload<Result>(
       sha512: hashes.sha512.digest('hex'),
     });
   } finally {
-    await discardStaged(staged.id);
+    await discardStaged(staged.id, 'local');
   }
 }

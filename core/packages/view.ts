@@ -38,7 +38,14 @@ export interface PackageView {
 export function fileView(file: PackageFile): FileView {
   const { id, packageId, name, key, md5, sha1, sha512, createdAt } = file;
   return {
-    ...{ id, packageId, name, key, md5, sha1, sha512, createdAt },
+    id,
+    packageId,
+    name,
+    key,
+    md5,
+    sha1,
+    sha512,
+    createdAt,
     sha256: file.digest.replace('sha256:', ''),
     size: Number(file.size),
     metadata: JSON.parse(file.metadata),
@@ -50,7 +57,16 @@ export function packageView(row: Package & { tags: { name: string }[] }): Packag
   const { id, projectId, name, nameKey, version, versionKey, hidden, deprecation, downloadedAt, createdAt } =
     row;
   return {
-    ...{ id, projectId, name, nameKey, version, versionKey, hidden, deprecation, downloadedAt, createdAt },
+    id,
+    projectId,
+    name,
+    nameKey,
+    version,
+    versionKey,
+    hidden,
+    deprecation,
+    downloadedAt,
+    createdAt,
     type: row.type as PackageType,
     metadata: JSON.parse(row.metadata),
     tags: row.tags.map((tag) => tag.name),

@@ -27,7 +27,10 @@ export async function deletePackage(
     if (count === 0) throw missing('package');
     await transaction.package.deleteMany({ where: { ...where, files: { none: {} } } });
     const details: AuditDetailValues = {
-      ...{ type: found.type, name: found.name, version: found.version, fileId },
+      type: found.type,
+      name: found.name,
+      version: found.version,
+      fileId,
       deployTokenId: caller.kind === 'deploy-token' ? caller.token.id : undefined,
     };
     await recordAudit(transaction, {

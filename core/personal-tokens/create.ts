@@ -1,9 +1,9 @@
 import { db, type Transaction } from '@/platform/database/client';
 import { authorizeOnInstance } from '../access/authorize';
 import type { Caller, UserIdentity } from '../access/caller';
+import { generateSecret, PERSONAL_PREFIX, storedFormOf } from '../access/secret';
 import { recordAudit } from '../audit/record';
 import { validate } from '../input/validate';
-import { generateSecret, PERSONAL_PREFIX, storedFormOf } from '../tokens/secret';
 import { loadUser } from '../users/find';
 import { personalTokenSchema, type PersonalTokenInput } from './schema';
 import { personalTokenView, type CreatedPersonalToken } from './view';

@@ -1,8 +1,8 @@
 import { db, type PersonalToken, type Prisma } from '@/platform/database/client';
 import { authorizeOnInstance } from '../access/authorize';
 import { userOf, type Caller, type UserCaller } from '../access/caller';
+import { whereActive, whereInactive } from '../access/token-state';
 import { missing } from '../errors';
-import { notExpired } from '../input/expiry';
 import { isId } from '../input/fields';
 import { mapPage, paginate, type Page, type PageRequest } from '../input/paging';
 import { personalTokenView, type PersonalTokenView } from './view';
@@ -20,20 +20,14 @@ function visibleTo({ user }: UserCaller): Prisma.PersonalTokenWhereInput {
   return user.isAdmin ? {} : { userId: user.id };
 }
 
-function whereActive(active: boolean | undefined): Prisma.PersonalTokenWhereInput {
-  if (active === undefined) return {};
-  return active
-    ? { revokedAt: null, ...notExpired() }
-    : { OR: [{ revokedAt: { not: null } }, { expiresAt: { lte: new Date() } }] };
-}
-
 /** The caller's own tokens, or everybody's for an administrator. */
 export async function listPersonalTokens(
   caller: Caller,
   query: PersonalTokenQuery,
 ): Promise<Page<PersonalTokenView>> {
   const viewer = authorizeOnInstance(caller, 'personal-token:read');
-  const where = { AND: [visibleTo(viewer), whereActive(query.active)], userId: query.userId };
+  const inState = query.active === undefined ? {} : query.active ? whereActive() : whereInactive();
+  const where = { AND: [visibleTo(viewer), inState], userId: query.userId };
   const page = await paginate(
     query,
     () => db().personalToken.count({ where }),

@@ -1,5 +1,6 @@
 import { receiveBlob, type ArrivingBlob } from '@/platform/blobs/arriving-blob';
-import { readBlob, type ByteRange, type Bytes, type StagedBlob } from '@/platform/blobs/store';
+import { readBlob, type StagedBlob } from '@/platform/blobs/store';
+import type { ByteRange, Bytes } from '@/platform/bytes';
 import { config } from '@/platform/config/config';
 import { db } from '@/platform/database/client';
 import { singleFlight } from '@/platform/single-flight';
@@ -8,8 +9,7 @@ import { failureOf, rejected } from '../errors';
 import { isSha256 } from '../images/names';
 import { limited } from '../input/size-limit';
 import type { ProxiedImage } from './open';
-import { askUpstream } from './upstream';
-import { upstreamError } from './upstream-error';
+import { askUpstream, upstreamError } from './upstream';
 
 interface Fetched {
   blob: ReadableBlob;

@@ -2,7 +2,8 @@ import { db } from '@/platform/database/client';
 import { authorize, authorizeUser } from '../access/authorize';
 import type { Caller } from '../access/caller';
 import { recordAudit } from '../audit/record';
-import { containing, paginate, type Page, type PageRequest } from '../input/paging';
+import { paginate, type Page, type PageRequest } from '../input/paging';
+import { containing } from '../input/search';
 import type { NamespaceRef } from '../namespaces/ref';
 
 export interface CachedImage {

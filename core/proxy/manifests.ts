@@ -13,8 +13,7 @@ import {
 import { isSha256 } from '../images/names';
 import { readLimited } from '../input/size-limit';
 import type { ProxiedImage } from './open';
-import { askUpstream } from './upstream';
-import { upstreamError } from './upstream-error';
+import { askUpstream, upstreamError } from './upstream';
 
 const once = singleFlight<StoredManifest>();
 

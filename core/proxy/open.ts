@@ -1,7 +1,7 @@
 import type { ProxySettings } from '@/platform/database/client';
 import { authorize } from '../access/authorize';
 import type { Caller } from '../access/caller';
-import { CoreError } from '../errors';
+import { brokenRule } from '../errors';
 import { requireImageName } from '../images/names';
 import { loadProxySettings } from './settings';
 
@@ -20,7 +20,7 @@ export async function openProxiedImage(
 ): Promise<ProxiedImage> {
   const { namespace } = await authorize(caller, 'proxy:pull', { kind: 'group', path: groupPath });
   const settings = await loadProxySettings(namespace.id);
-  if (!settings.enabled) throw new CoreError({ type: 'rule', rule: 'proxy-off' });
+  if (!settings.enabled) throw brokenRule('proxy-off');
   requireImageName(image);
   // Docker Hub keeps its official images under "library".
   return { groupId: namespace.id, settings, image: image.includes('/') ? image : `library/${image}` };

@@ -2,6 +2,7 @@ import { LRUCache } from 'lru-cache';
 import { db, isForeignKeyViolation } from '@/platform/database/client';
 import { log } from '@/platform/log';
 import { singleFlight } from '@/platform/single-flight';
+import { within } from '@/platform/within';
 import { failureOf, missing } from '../errors';
 import type { StoredManifest } from '../images/manifest-format';
 import { isSha256, isTag } from '../images/names';
@@ -73,19 +74,13 @@ async function noteFailure({ groupId, image }: ProxiedImage, name: string, error
 
 /** Nothing if the upstream is slow or failing. A slow answer still updates the tag, for the next pull. */
 async function ifPrompt(fresh: Promise<StoredManifest>): Promise<StoredManifest | undefined> {
-  let timer: NodeJS.Timeout | undefined;
   try {
-    return await Promise.race([
-      fresh,
-      new Promise<undefined>((resolve) => (timer = setTimeout(() => resolve(undefined), REVALIDATION_MS))),
-    ]);
+    return await within(REVALIDATION_MS, fresh);
   } catch (error) {
     const failure = failureOf(error);
     if (failure?.type !== 'upstream') throw error;
     log().warn({ reason: failure.message }, 'serving a cached tag without revalidation');
     return undefined;
-  } finally {
-    clearTimeout(timer);
   }
 }
 

@@ -1,81 +1,48 @@
-import type { Bytes } from '@/platform/blobs/store';
+import type { Bytes } from '@/platform/bytes';
 import { config } from '@/platform/config/config';
-import { errorCode, errorMessage } from '@/platform/errors';
-import { requestTrusted, type OutboundResponse } from '@/platform/outbound/trusted';
-import { failureOf, missing } from '../errors';
+import { unseal } from '@/platform/crypto/seal';
+import { briefCause } from '@/platform/errors';
+import { requestFromUpstream, type UpstreamAnswer } from '@/platform/upstream/client';
+import { UpstreamFault, type UpstreamProblem } from '@/platform/upstream/faults';
+import { CoreError, missing } from '../errors';
 import { MANIFEST_TYPES } from '../images/manifest-format';
-import type { Body } from '../input/size-limit';
 import type { ProxiedImage } from './open';
-import { answerChallenge, knownAuthorization } from './upstream-auth';
-import { unexpectedAnswer, upstreamError } from './upstream-error';
 
-export interface UpstreamAnswer extends Body {
-  contentType: string | undefined;
-  digest: string | undefined;
-  /** Lets go of a body that will not be read. */
-  discard: () => void;
+/** `what` continues a sentence that starts with the upstream's name. */
+export function upstreamError(problem: UpstreamProblem, what: string, retryAfterSeconds?: number): CoreError {
+  const message = `The upstream registry ${new URL(config().proxyUpstream).host} ${what}.`;
+  return new CoreError({ type: 'upstream', problem, message, retryAfterSeconds });
 }
 
-function asUpstreamError(error: unknown): unknown {
-  if (failureOf(error)) return error;
-  return upstreamError(
-    'unavailable',
-    `cannot be reached (${errorCode(error) ?? errorMessage(error)}), and this is not in the cache`,
-  );
+function rethrow(error: unknown): never {
+  throw error instanceof UpstreamFault
+    ? upstreamError(error.problem, error.message, error.retryAfterSeconds)
+    : upstreamError('unavailable', `cannot be reached (${briefCause(error)}), and this is not in the cache`);
 }
 
-async function* bodyOf(response: OutboundResponse): Bytes {
+async function* explained(bytes: Bytes): Bytes {
   try {
-    yield* response.body;
+    yield* bytes;
   } catch (error) {
-    throw asUpstreamError(error);
+    rethrow(error);
   }
 }
 
-async function authenticated(
-  proxied: ProxiedImage,
-  method: 'GET' | 'HEAD',
-  path: string,
-): Promise<OutboundResponse> {
-  const url = new URL(`${config().proxyUpstream}/v2/${proxied.image}/${path}`);
-  const headers = { accept: path.startsWith('manifests/') ? MANIFEST_TYPES.join(', ') : '*/*' };
-  const first = await requestTrusted(url, { method, headers, authorization: knownAuthorization(proxied) });
-  if (first.statusCode !== 401) return first;
-  await first.body.dump();
-  const authorization = await answerChallenge(proxied, String(first.headers['www-authenticate']));
-  return authorization ? requestTrusted(url, { method, headers, authorization }) : first;
-}
-
-/** Asks the upstream for a manifest or a blob, and throws unless it has it. */
+/** Asks the upstream for a manifest or a blob with the group's credentials, and throws unless it has it. */
 export async function askUpstream(
-  proxied: ProxiedImage,
+  { groupId, image, settings: { upstreamUsername, encryptedPassword } }: ProxiedImage,
   method: 'GET' | 'HEAD',
   kind: 'manifest' | 'blob',
   reference: string,
 ): Promise<UpstreamAnswer> {
-  const response = await authenticated(proxied, method, `${kind}s/${reference}`).catch((error: unknown) => {
-    throw asUpstreamError(error);
-  });
-  const discard = (): void => void response.body.on('error', () => undefined).destroy();
-  const header = (name: string): string | undefined => [response.headers[name]].flat()[0];
-  if (response.statusCode === 200) {
-    // An error may come before anybody reads the body. Reading it still throws.
-    response.body.on('error', () => undefined);
-    const length = header('content-length') === undefined ? undefined : Number(header('content-length'));
-    return {
-      bytes: bodyOf(response),
-      length,
-      contentType: header('content-type'),
-      digest: header('docker-content-digest'),
-      discard,
-    };
-  }
-  discard();
-  if (response.statusCode === 404) throw missing(kind);
-  if (![401, 403].includes(response.statusCode)) throw unexpectedAnswer(response);
-  // Docker Hub answers so for an image that does not exist, too.
-  throw upstreamError(
-    'refused',
-    `has no image ${proxied.image}, or none that the credentials in the group's proxy settings may pull`,
-  );
+  const source = {
+    image,
+    // So that its tokens are forgotten when a group's credentials change.
+    owner: `${groupId} ${encryptedPassword}`,
+    credentials: () => (encryptedPassword ? `${upstreamUsername}:${unseal(encryptedPassword)}` : undefined),
+  };
+  const accept = kind === 'manifest' ? MANIFEST_TYPES.join(', ') : '*/*';
+  const answer = await requestFromUpstream(source, { method, kind, reference, accept }).catch(rethrow);
+  if (!answer) throw missing(kind);
+  return { ...answer, bytes: explained(answer.bytes) };
 }

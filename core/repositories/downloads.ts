@@ -1,7 +1,7 @@
 import { text } from 'node:stream/consumers';
 import {
   findObjects,
-  readArchive,
+  readTreeArchive,
   readFileObject,
   type ArchiveOptions,
   type GitObject,
@@ -71,5 +71,5 @@ export async function getArchive(
   const { storageKey } = await openProject(caller, 'repository:fetch', projectPath);
   const { commit } = await resolveRef(storageKey, [ref.name], ref.type);
   const path = options.path && (await findInTree(storageKey, commit, options.path)).path;
-  return { version: commit.id, read: () => readArchive(storageKey, commit, { ...options, path }) };
+  return { version: commit.id, read: () => readTreeArchive(storageKey, commit, { ...options, path }) };
 }

@@ -4,28 +4,20 @@ import { isConsoleOnly } from '@/platform/config/mode';
 import { deriveKey } from '@/platform/crypto/instance-key';
 import { errorMessage } from '@/platform/errors';
 import { log } from '@/platform/log';
+import { postToHost } from '@/platform/outbound/host';
 import { authorizeAnyCaller } from '../access/authorize';
-import { CoreError, invalid } from '../errors';
+import { brokenRule, invalid } from '../errors';
 import { validate } from '../input/validate';
 import { HOST_OPERATIONS, type HostOperation } from './host-operations';
 
 export const HOST_PATH = '/-/repository_host';
-const PATIENCE_MS = 8000;
 const ORDER_LIFE = '2m';
 
 async function sendOrder(name: string, input: unknown): Promise<unknown> {
   const order = new SignJWT({ name, input })
     .setProtectedHeader({ alg: 'HS256' })
     .setExpirationTime(ORDER_LIFE);
-  const response = await fetch(config().url + HOST_PATH, {
-    method: 'POST',
-    body: await order.sign(deriveKey('console')),
-    redirect: 'error',
-    cache: 'no-store',
-    signal: AbortSignal.timeout(PATIENCE_MS),
-  });
-  if (!response.ok) throw new Error(`it answered ${response.status}`);
-  return response.json();
+  return postToHost(HOST_PATH, await order.sign(deriveKey('console')));
 }
 
 /**
@@ -44,7 +36,7 @@ export async function onHost<Input, Output>(
       { host: config().url, operation: operation.name, reason: errorMessage(error) },
       'the host of the repositories failed',
     );
-    throw new CoreError({ type: 'rule', rule: 'host-unreachable' });
+    throw brokenRule('host-unreachable');
   }
 }
 

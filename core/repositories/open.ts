@@ -1,7 +1,7 @@
 import { db, type Namespace } from '@/platform/database/client';
 import { authorize } from '../access/authorize';
 import type { Caller } from '../access/caller';
-import { CoreError } from '../errors';
+import { brokenRule } from '../errors';
 
 export type GitAction = 'repository:fetch' | 'repository:push';
 
@@ -16,7 +16,6 @@ export async function openProject(
   projectPath: string,
 ): Promise<Namespace> {
   const { namespace } = await authorize(caller, action, { kind: 'project', path: projectPath });
-  if (action === 'repository:push' && (await isMirror(namespace)))
-    throw new CoreError({ type: 'rule', rule: 'mirror' });
+  if (action === 'repository:push' && (await isMirror(namespace))) throw brokenRule('mirror');
   return namespace;
 }

@@ -2,6 +2,7 @@ import { db, type Runner, type Transaction } from '@/platform/database/client';
 import { authorize, authorizeOnInstance, authorizeUser, type UserGrant } from '../access/authorize';
 import type { Caller } from '../access/caller';
 import { requireAllBelow } from '../access/external';
+import { generateSecret, RUNNER_PREFIX, storedFormOf } from '../access/secret';
 import { recordAudit } from '../audit/record';
 import { failureOf, missing } from '../errors';
 import { isId } from '../input/fields';
@@ -9,7 +10,6 @@ import { mapPage, paginate, type Page, type PageRequest } from '../input/paging'
 import { validate } from '../input/validate';
 import { refTo, type NamespaceRef } from '../namespaces/ref';
 import { withTreeLock } from '../namespaces/tree-lock';
-import { generateSecret, RUNNER_PREFIX, storedFormOf } from '../tokens/secret';
 import { runnerSchema, type RunnerInput } from './schema';
 
 export type RunnerView = Omit<Runner, 'secretHash' | 'holderId'>;

@@ -4,16 +4,17 @@ import type { Caller } from '../access/caller';
 import { recordAudit } from '../audit/record';
 import { invalid } from '../errors';
 import { validate } from '../input/validate';
+import { fromNow } from '../time';
+import { requireCurrentPassword } from '../users/check-password';
 import { loadUser } from '../users/find';
 import { NO_PASSWORD } from '../users/password-hash';
 import { currentPasswordSchema } from '../users/schema';
-import { checkPassword } from './check-password';
 import { claimsSchema, link } from './single-sign-on';
 
 const CONNECT_MS = 15 * 60_000;
 
 function sessionOf(caller: Caller): { id: string; userId: number } {
-  const person = authorizeOnInstance(caller, 'user:change-password');
+  const person = authorizeOnInstance(caller, 'user:manage-sign-in');
   return { id: person.kind === 'session' ? person.sessionId : '', userId: person.user.id };
 }
 
@@ -31,9 +32,8 @@ export async function describeSignIn(
 export async function beginConnecting(caller: Caller, input: unknown, address: string): Promise<void> {
   const { id, userId } = sessionOf(caller);
   const { currentPassword: password } = validate(currentPasswordSchema, input);
-  if (!(await checkPassword({ account: await loadUser(userId), password, address })))
-    throw invalid('currentPassword', 'passwordWrong');
-  await db().session.updateMany({ where: { id }, data: { connectUntil: new Date(Date.now() + CONNECT_MS) } });
+  await requireCurrentPassword(await loadUser(userId), password, address);
+  await db().session.updateMany({ where: { id }, data: { connectUntil: fromNow(CONNECT_MS) } });
 }
 
 /** For a user who has proved both accounts, whatever their emails. "taken" means that the provider's is somebody else's. */

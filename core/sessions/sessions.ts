@@ -3,8 +3,9 @@ import { db } from '@/platform/database/client';
 import { authorizeOnInstance } from '../access/authorize';
 import type { Caller } from '../access/caller';
 import { CoreError } from '../errors';
+import { fromNow } from '../time';
+import { checkPassword } from '../users/check-password';
 import { signInSchema } from '../users/schema';
-import { checkPassword } from './check-password';
 
 export const SESSION_SECONDS = 7 * 24 * 60 * 60;
 
@@ -28,7 +29,7 @@ export async function signIn(input: unknown, address: string): Promise<string> {
 export async function startSession(userId: number): Promise<string> {
   await db().session.deleteMany({ where: { userId, expiresAt: { lte: new Date() } } });
   const session = await db().session.create({
-    data: { id: randomUUID(), userId, expiresAt: new Date(Date.now() + SESSION_SECONDS * 1000) },
+    data: { id: randomUUID(), userId, expiresAt: fromNow(SESSION_SECONDS * 1000) },
   });
   return session.id;
 }
@@ -38,6 +39,6 @@ export async function signOut(sessionId: string): Promise<void> {
 }
 
 export async function endOwnSession(caller: Caller): Promise<void> {
-  const person = authorizeOnInstance(caller, 'user:change-password');
+  const person = authorizeOnInstance(caller, 'user:manage-sign-in');
   if (person.kind === 'session') await signOut(person.sessionId);
 }

@@ -4,6 +4,7 @@ import { db, type Transaction, type User } from '@/platform/database/client';
 import { recordAudit } from '../audit/record';
 import { nameField } from '../input/fields';
 import { pathField, pathFromName } from '../namespaces/paths';
+import { insertUser } from '../users/create';
 import { NO_PASSWORD } from '../users/password-hash';
 import { userSchema } from '../users/schema';
 import { startSession } from './sessions';
@@ -59,16 +60,7 @@ async function freeUsername(transaction: Transaction, wanted: string): Promise<s
 async function signUp(transaction: Transaction, email: string, claims: Claims): Promise<User> {
   const username = await freeUsername(transaction, claims.preferred_username || email);
   const name = nameField.safeParse(claims.name).data ?? username;
-  const user = await transaction.user.create({
-    data: { username, usernameKey: username, name, email, passwordHash: NO_PASSWORD },
-  });
-  await recordAudit(transaction, {
-    event: 'user_created',
-    author: null,
-    targetId: user.id,
-    details: { username, isAdmin: false },
-  });
-  return user;
+  return insertUser(transaction, { username, name, email, passwordHash: NO_PASSWORD }, null);
 }
 
 function maySignUp(email: string): boolean {

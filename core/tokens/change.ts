@@ -2,7 +2,7 @@ import type { DeployToken, Transaction } from '@/platform/database/client';
 import { authorizeUser, type UserGrant } from '../access/authorize';
 import type { Caller } from '../access/caller';
 import { recordAudit } from '../audit/record';
-import { CoreError, missing } from '../errors';
+import { brokenRule, missing } from '../errors';
 import { isId } from '../input/fields';
 import { validate } from '../input/validate';
 import type { NamespaceRef } from '../namespaces/ref';
@@ -28,7 +28,7 @@ export async function changeToken<Result>(
       if (!isId(tokenId)) throw missing('token');
       await lockToken(transaction, tokenId);
       const token = await loadHeldToken(grant.namespace.id, tokenId, transaction);
-      if (token.revokedAt) throw new CoreError({ type: 'rule', rule: 'token-revoked' });
+      if (token.revokedAt) throw brokenRule('token-revoked');
       return work(transaction, token, grant);
     },
   );

@@ -1,12 +1,30 @@
 import { db, type DeployToken, type Namespace } from '@/platform/database/client';
-import { notExpired } from '../input/expiry';
+import { authorize } from '../access/authorize';
+import type { Caller } from '../access/caller';
+import { whereActive } from '../access/token-state';
+import type { NamespaceRef } from '../namespaces/ref';
+import { idsAtAndAbove } from '../namespaces/subtree';
 import { CI_TOKEN_NAME } from './schema';
+import { usernameOf } from './username';
 
 /** Checks no access. The place's own active token of that name wins, then the nearest group's; among equals, the newest. */
-export function findCiToken({ id, ancestorIds }: Namespace): Promise<DeployToken | null> {
+export function findCiToken(place: Namespace): Promise<DeployToken | null> {
   return db().deployToken.findFirst({
-    where: { holderId: { in: [id, ...ancestorIds] }, name: CI_TOKEN_NAME, revokedAt: null, ...notExpired() },
+    where: { holderId: { in: idsAtAndAbove(place) }, name: CI_TOKEN_NAME, ...whereActive() },
     // Nothing is ever moved to another group, so a lower place always has the higher id.
     orderBy: [{ holderId: 'desc' }, { id: 'desc' }],
   });
+}
+
+/** The token that jobs get here, which may be that of a group above. */
+export async function describeCiToken(
+  caller: Caller,
+  place: NamespaceRef,
+): Promise<{ username: string; holderPath: string } | null> {
+  const { namespace } = await authorize(caller, 'runner:read', place);
+  const token = await findCiToken(namespace);
+  const depth = idsAtAndAbove(namespace).indexOf(token?.holderId ?? 0);
+  return (
+    token && { username: usernameOf(token), holderPath: namespace.fullPath.split('/', depth + 1).join('/') }
+  );
 }

@@ -1,6 +1,7 @@
 import { seal } from '@/platform/crypto/seal';
 import { authorizeUser } from '../access/authorize';
 import type { Caller } from '../access/caller';
+import { DEPLOY_PREFIX, generateSecret, storedFormOf } from '../access/secret';
 import { recordAudit } from '../audit/record';
 import { validate } from '../input/validate';
 import type { NamespaceRef } from '../namespaces/ref';
@@ -9,7 +10,6 @@ import { firstNoticeAt } from '../notices/windows';
 import { queueWebhooks } from '../webhooks/queue';
 import { allowedExpiry } from './lifetime';
 import { CI_TOKEN_NAME, deployTokenFormSchema, deployTokenSchema, type DeployTokenInput } from './schema';
-import { DEPLOY_PREFIX, generateSecret, storedFormOf } from './secret';
 import { auditDetailsOf, deployTokenView, type CreatedDeployToken } from './view';
 
 /** The only time that the secret is returned. */

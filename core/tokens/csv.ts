@@ -1,4 +1,6 @@
 import { stringify } from 'csv-stringify/sync';
+import type { SavedFile } from '@/platform/attachment';
+import type { Bytes } from '@/platform/bytes';
 import type { Caller } from '../access/caller';
 import type { NamespaceRef } from '../namespaces/ref';
 import { readInventory } from './inventory';
@@ -25,34 +27,23 @@ const COLUMNS: Record<string, (token: HeldTokenView) => string | number | null |
 // Quoted, since some spreadsheets split at semicolons. The byte-order mark is how they know UTF-8.
 const OPTIONS = { escape_formulas: true, quoted_string: true, record_delimiter: 'windows' } as const;
 
-export const CSV_HEADERS = {
-  'Content-Type': 'text/csv; charset=utf-8',
-  'Content-Disposition': 'attachment; filename="deploy-tokens.csv"',
-  'Cache-Control': 'no-store',
-};
+async function* linesOf(batches: AsyncIterable<HeldTokenView[]>): Bytes {
+  const cells = Object.values(COLUMNS);
+  yield Buffer.from(stringify([Object.keys(COLUMNS)], { ...OPTIONS, bom: true }));
+  for await (const tokens of batches)
+    yield Buffer.from(
+      stringify(
+        tokens.map((token) => cells.map((cell) => cell(token))),
+        OPTIONS,
+      ),
+    );
+}
 
 export async function exportInventory(
   caller: Caller,
   group: NamespaceRef | null,
   filter: InventoryFilter,
-): Promise<ReadableStream<Uint8Array>> {
-  const batches = (await readInventory(caller, group, filter))[Symbol.asyncIterator]();
-  const cells = Object.values(COLUMNS);
-  return new ReadableStream({
-    start: (stream) =>
-      stream.enqueue(Buffer.from(stringify([Object.keys(COLUMNS)], { ...OPTIONS, bom: true }))),
-    pull: async (stream) => {
-      const next = await batches.next();
-      if (next.done) stream.close();
-      else
-        stream.enqueue(
-          Buffer.from(
-            stringify(
-              next.value.map((token) => cells.map((cell) => cell(token))),
-              OPTIONS,
-            ),
-          ),
-        );
-    },
-  });
+): Promise<SavedFile> {
+  const content = linesOf(await readInventory(caller, group, filter));
+  return { name: 'deploy-tokens.csv', type: 'text/csv; charset=utf-8', content };
 }

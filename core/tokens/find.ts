@@ -1,14 +1,13 @@
 import { db, type DeployToken, type Prisma, type Transaction } from '@/platform/database/client';
 import { authorize, authorizeOnInstance } from '../access/authorize';
 import type { Caller } from '../access/caller';
+import { hashSecret } from '../access/secret';
+import { whereActive, whereInactive } from '../access/token-state';
 import { missing } from '../errors';
-import { notExpired } from '../input/expiry';
 import { isId } from '../input/fields';
 import { mapPage, paginate, type Page, type PageRequest } from '../input/paging';
 import type { NamespaceRef } from '../namespaces/ref';
 import { findCiToken } from './ci-token';
-import { hashSecret } from './secret';
-import { usernameOf } from './username';
 import {
   deployTokenView,
   heldTokenView,
@@ -20,15 +19,6 @@ import {
 export interface DeployTokenQuery extends PageRequest {
   state?: 'active' | 'inactive';
   newestFirst?: boolean;
-}
-
-/** A paused token is still active: it is neither revoked nor expired. */
-export function whereActive(): Prisma.DeployTokenWhereInput {
-  return { revokedAt: null, ...notExpired() };
-}
-
-export function whereInactive(): Prisma.DeployTokenWhereInput {
-  return { OR: [{ revokedAt: { not: null } }, { expiresAt: { lte: new Date() } }] };
 }
 
 async function pageOfTokens(
@@ -117,17 +107,4 @@ export async function getDeployTokenBySecret(
   const { id, secretHash } = await loadTokenBySecret(secret);
   const token = await db().deployToken.findUniqueOrThrow({ where: { id }, include: WITH_HOLDER });
   return { ...heldTokenView(token), isCurrentSecret: secretHash === hashSecret(secret.trim()) };
-}
-
-/** The token that jobs get here, which may be that of a group above. */
-export async function describeCiToken(
-  caller: Caller,
-  place: NamespaceRef,
-): Promise<{ username: string; holderPath: string } | null> {
-  const { namespace } = await authorize(caller, 'runner:read', place);
-  const token = await findCiToken(namespace);
-  const depth = [...namespace.ancestorIds, namespace.id].indexOf(token?.holderId ?? 0);
-  return (
-    token && { username: usernameOf(token), holderPath: namespace.fullPath.split('/', depth + 1).join('/') }
-  );
 }

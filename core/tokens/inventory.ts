@@ -2,13 +2,14 @@ import { db, type Prisma } from '@/platform/database/client';
 import { authorize, authorizeOnInstance, authorizeUser } from '../access/authorize';
 import type { Caller, UserIdentity } from '../access/caller';
 import { narrowedByService } from '../access/external';
+import { whereActive, whereInactive } from '../access/token-state';
 import { missing } from '../errors';
-import { DAY_MS } from '../input/expiry';
-import { containing, mapPage, paginate, type Page, type PageRequest } from '../input/paging';
+import { mapPage, paginate, type Page, type PageRequest } from '../input/paging';
+import { containing } from '../input/search';
 import { validate } from '../input/validate';
 import type { NamespaceRef } from '../namespaces/ref';
 import { atOrBelow } from '../namespaces/subtree';
-import { whereActive, whereInactive } from './find';
+import { ago, DAY_MS, fromNow } from '../time';
 import { revokeMatching } from './revoke';
 import { tokenIdsSchema, type InventoryFilter, type InventoryState } from './schema';
 import { DEFAULT_USERNAME_PREFIX } from './username';
@@ -39,12 +40,12 @@ async function open(
 }
 
 function inState(state: InventoryState): Where[] {
-  const idleSince = new Date(Date.now() - IDLE_DAYS * DAY_MS);
+  const idleSince = ago(IDLE_DAYS * DAY_MS);
   const conditions: Record<InventoryState, Where[]> = {
     all: [],
     active: [whereActive()],
     inactive: [whereInactive()],
-    expiring: [whereActive(), { expiresAt: { lte: new Date(Date.now() + EXPIRING_DAYS * DAY_MS) } }],
+    expiring: [whereActive(), { expiresAt: { lte: fromNow(EXPIRING_DAYS * DAY_MS) } }],
     idle: [
       whereActive(),
       { OR: [{ lastUsedAt: { lt: idleSince } }, { lastUsedAt: null, createdAt: { lt: idleSince } }] },

@@ -2,6 +2,7 @@ import { db, type Transaction } from '@/platform/database/client';
 import { countAttempt } from '@/platform/rate-limit';
 import { authorizeAnyCaller, authorizeOnInstance } from '../access/authorize';
 import type { Caller, UserIdentity } from '../access/caller';
+import { hashSecret } from '../access/secret';
 import { recordAudit } from '../audit/record';
 import { CoreError } from '../errors';
 import { notify } from '../notices/notify';
@@ -10,7 +11,6 @@ import { lockToken } from './change';
 import { findTokenBySecret, loadTokenBySecret } from './find';
 import { revokeMatching } from './revoke';
 import { endOldSecrets } from './rotate';
-import { hashSecret } from './secret';
 import { auditDetailsOf } from './view';
 
 const REPORTS = { name: 'leak-reports', attempts: 60, windowSeconds: 60 };

@@ -3,9 +3,9 @@ import { authorize, authorizeOnInstance, authorizeUser } from '../access/authori
 import type { Caller } from '../access/caller';
 import { recordAudit } from '../audit/record';
 import { CoreError } from '../errors';
-import { DAY_MS } from '../input/expiry';
 import { validate } from '../input/validate';
 import type { NamespaceRef } from '../namespaces/ref';
+import { DAY_MS, fromNow } from '../time';
 import { lifetimeSchema, type LifetimeInput } from './schema';
 
 export interface Lifetime {
@@ -35,7 +35,7 @@ export async function allowedExpiry(
 ): Promise<Date | null> {
   const { maxDays } = await lifetimeAt(client, holder);
   if (maxDays === null) return asked ?? otherwise;
-  const latest = new Date(Date.now() + maxDays * DAY_MS);
+  const latest = fromNow(maxDays * DAY_MS);
   if (asked && asked > latest)
     throw new CoreError({
       type: 'invalid',

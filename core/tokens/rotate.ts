@@ -1,6 +1,7 @@
 import { seal } from '@/platform/crypto/seal';
 import type { DeployToken, Transaction } from '@/platform/database/client';
 import type { Caller } from '../access/caller';
+import { DEPLOY_PREFIX, generateSecret, storedFormOf } from '../access/secret';
 import { recordAudit } from '../audit/record';
 import { invalid } from '../errors';
 import { hasExpired } from '../input/expiry';
@@ -11,7 +12,6 @@ import { queueWebhooks } from '../webhooks/queue';
 import { changeToken } from './change';
 import { allowedExpiry } from './lifetime';
 import { CI_TOKEN_NAME, rotationSchema, type RotationInput } from './schema';
-import { DEPLOY_PREFIX, generateSecret, storedFormOf } from './secret';
 import { auditDetailsOf, deployTokenView, type CreatedDeployToken, type DeployTokenView } from './view';
 
 /** Checks no access. Ends the old secrets, or one of them, at the latest at that time. */

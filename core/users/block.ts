@@ -2,7 +2,7 @@ import { db } from '@/platform/database/client';
 import { authorizeOnInstance } from '../access/authorize';
 import type { Caller } from '../access/caller';
 import { recordAudit } from '../audit/record';
-import { CoreError } from '../errors';
+import { brokenRule } from '../errors';
 import { loadUser } from './find';
 
 /** Blocking ends the user's sessions and suspends their personal tokens. Deploy tokens that they made live on. */
@@ -16,7 +16,7 @@ export async function setUserBlocked(caller: Caller, userId: number, blocked: bo
       // The lock keeps two administrators from blocking each other at once.
       const active = await transaction.$queryRaw<{ id: number }[]>`
         SELECT id FROM users WHERE is_admin AND blocked_at IS NULL ORDER BY id FOR NO KEY UPDATE`;
-      if (!active.some((admin) => admin.id !== id)) throw new CoreError({ type: 'rule', rule: 'last-admin' });
+      if (!active.some((admin) => admin.id !== id)) throw brokenRule('last-admin');
     }
     await transaction.user.update({ where: { id }, data: { blockedAt: blocked ? new Date() : null } });
     await transaction.session.deleteMany({ where: { userId: id } });

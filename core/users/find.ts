@@ -3,7 +3,8 @@ import { authorizeOnInstance } from '../access/authorize';
 import type { Caller } from '../access/caller';
 import { missing } from '../errors';
 import { isId, isPrintable } from '../input/fields';
-import { containing, mapPage, paginate, type Page, type PageRequest } from '../input/paging';
+import { mapPage, paginate, type Page, type PageRequest } from '../input/paging';
+import { containing } from '../input/search';
 import { userView, type UserView } from './view';
 
 export interface UserQuery extends PageRequest {

@@ -1,5 +1,5 @@
 import { hash, verify } from '@node-rs/argon2';
-import { randomText } from '../tokens/secret';
+import { randomText } from '../access/secret';
 
 // Argon2id, the library's default algorithm, at OWASP's recommended memory cost and above its time cost.
 const COST = { memoryCost: 19 * 1024, timeCost: 4, parallelism: 1 };

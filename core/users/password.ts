@@ -2,9 +2,9 @@ import { db, type User } from '@/platform/database/client';
 import { authorizeOnInstance } from '../access/authorize';
 import type { Caller, UserCaller } from '../access/caller';
 import { recordAudit } from '../audit/record';
-import { invalid, missing } from '../errors';
+import { missing } from '../errors';
 import { validate } from '../input/validate';
-import { checkPassword } from '../sessions/check-password';
+import { requireCurrentPassword } from './check-password';
 import { findUserByUsername, loadUser } from './find';
 import { hashPassword } from './password-hash';
 import { passwordChangeSchema, userSchema, type PasswordChangeInput } from './schema';
@@ -43,12 +43,10 @@ export async function changePassword(
   input: PasswordChangeInput,
   address: string,
 ): Promise<void> {
-  const author = authorizeOnInstance(caller, 'user:change-password');
+  const author = authorizeOnInstance(caller, 'user:manage-sign-in');
   const { currentPassword, newPassword } = validate(passwordChangeSchema, input);
   const user = await loadUser(author.user.id);
-  if (!(await checkPassword({ account: user, password: currentPassword, address }))) {
-    throw invalid('currentPassword', 'passwordWrong');
-  }
+  await requireCurrentPassword(user, currentPassword, address);
   await storePassword(user, newPassword, author);
 }
 

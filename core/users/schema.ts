@@ -3,9 +3,9 @@ import { MAX_NAME_LENGTH, nameField } from '../input/fields';
 import { problem } from '../input/problems';
 import { pathField } from '../namespaces/paths';
 
-export const MAX_PASSWORD_LENGTH = 128;
+const MAX_PASSWORD_LENGTH = 128;
 
-export const passwordField = z
+const passwordField = z
   .string(problem('required'))
   .trim()
   .min(8, problem('passwordLength'))

@@ -1,5 +1,6 @@
 import { config } from '@/platform/config/config';
 import type { DeployToken, Namespace, Transaction } from '@/platform/database/client';
+import { idsAtAndAbove } from '../namespaces/subtree';
 import { cloneUrl, homePath } from '../namespaces/urls';
 import { usernameOf } from '../tokens/username';
 import { deployTokenView } from '../tokens/view';
@@ -54,7 +55,7 @@ export async function queueWebhooks(
   tokens: (DeployToken & { holder: Namespace | null })[],
   extra: object = {},
 ): Promise<void> {
-  const placesOf = (holder: Namespace | null): number[] => (holder ? [holder.id, ...holder.ancestorIds] : []);
+  const placesOf = (holder: Namespace | null): number[] => (holder ? idsAtAndAbove(holder) : []);
   const webhooks = await transaction.webhook.findMany({
     where: { holderId: { in: [...new Set(tokens.flatMap(({ holder }) => placesOf(holder)))] } },
     select: { id: true, holderId: true },

@@ -1,8 +1,9 @@
-import { randomBytes } from 'node:crypto';
 import { seal } from '@/platform/crypto/seal';
 import { db, type Webhook } from '@/platform/database/client';
+import { generateSigningSecret } from '@/platform/outbound/webhook';
 import { authorize, authorizeUser } from '../access/authorize';
 import type { Caller } from '../access/caller';
+import { requireAllBelow } from '../access/external';
 import { recordAudit } from '../audit/record';
 import { invalid, missing } from '../errors';
 import { isId } from '../input/fields';
@@ -11,7 +12,6 @@ import { requirePublic } from '../input/public-url';
 import { validate } from '../input/validate';
 import type { NamespaceRef } from '../namespaces/ref';
 import { withTreeLock } from '../namespaces/tree-lock';
-import { SIGNING_PREFIX } from './call';
 import { webhookSchema, type WebhookInput } from './schema';
 
 const MAX_WEBHOOKS = 20;
@@ -43,9 +43,10 @@ export async function createWebhook(
   input: WebhookInput,
 ): Promise<WebhookView & { secret: string }> {
   const grant = await authorizeUser(caller, 'webhook:manage', holder);
+  await requireAllBelow(grant.user, grant.action, grant.namespace.id);
   const { url, token } = validate(webhookSchema, input);
   await requirePublic(new URL(url));
-  const secret = SIGNING_PREFIX + randomBytes(32).toString('base64');
+  const secret = generateSigningSecret();
   return withTreeLock(grant, async (transaction, { namespace, user }) => {
     const holderId = namespace.id;
     if ((await transaction.webhook.count({ where: { holderId } })) >= MAX_WEBHOOKS)

@@ -5,7 +5,7 @@ import { join } from 'node:path';
 import { json } from 'node:stream/consumers';
 import { afterAll, beforeAll, beforeEach, expect, it } from 'vitest';
 import { admin, basic } from '../support/api';
-import { dumpDatabase } from '../support/database';
+import { dumpDatabase, query } from '../support/database';
 import { advertise, clone, remote } from '../support/git';
 import { listen } from '../support/listen';
 import { fetchBearer, image, PUSH, registryClient } from '../support/oci';
@@ -19,7 +19,7 @@ const SCOPES = ['read_repository', ...PUSH, ...WRITE];
 const folder = scratchFolder();
 const [certFile, keyFile] = [join(folder, 'cert.pem'), join(folder, 'key.pem')];
 
-let server, service, upstream, root, group, project, user, questions, answer;
+let server, service, hooks, upstream, root, group, project, user, questions, answer;
 
 function configure(enabled, fields = {}) {
   return root.put('/application/settings', {
@@ -41,8 +41,15 @@ beforeAll(async () => {
     questions.push(await json(request));
     answer(response, questions.at(-1));
   });
+  hooks = await listen((_, response) => response.end());
   server = await startServer({
-    env: { GATEPASS_DEPENDENCY_PROXY_UPSTREAM: upstream.url, NODE_EXTRA_CA_CERTS: certFile },
+    env: {
+      GATEPASS_DEPENDENCY_PROXY_UPSTREAM: upstream.url,
+      NODE_EXTRA_CA_CERTS: certFile,
+      GATEPASS_OUTBOUND_ALLOW: new URL(hooks.url).host,
+      // It never greets as a mail server, so the mails stay queued.
+      GATEPASS_SMTP_URL: hooks.url.replace('http', 'smtp'),
+    },
   });
   root = admin(server);
   group = await root.group();
@@ -56,7 +63,7 @@ beforeEach(async () => {
   await configure(false);
 });
 
-afterAll(() => Promise.all([server, service, upstream].map(({ stop }) => stop())));
+afterAll(() => Promise.all([server, service, hooks, upstream].map(({ stop }) => stop())));
 
 it('refuses old and new deploy tokens everywhere while it is on', async () => {
   const old = await root.deployToken(group, { scopes: SCOPES });
@@ -189,4 +196,21 @@ it('is for administrators, and refuses values that cannot work', async () => {
   ])
     expect((await configure(true, fields)).status).toBe(400);
   expect((await root.get('/application/settings')).body.external_authorization_service_enabled).toBe(false);
+});
+
+it("keeps a refused project's tokens from a group's webhook and from mails", async () => {
+  const addHook = () => user.client.post(`${group.api}/hooks`, { url: hooks.url });
+  async function isMailed() {
+    const { token, name } = await root.deployToken(project);
+    await root.post('/deploy_tokens/revoke_leaked', { token });
+    return (
+      (await query('SELECT FROM deliveries WHERE body LIKE $1', [`%${name}%${user.email}%`], server)).length >
+      0
+    );
+  }
+  await configure(true);
+  answer = (response) => response.writeHead(403).end();
+  expect([(await addHook()).status, await isMailed()]).toEqual([403, false]);
+  answer = (response) => response.end();
+  expect([(await addHook()).status, await isMailed()]).toEqual([201, true]);
 });

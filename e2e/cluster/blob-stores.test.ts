@@ -6,6 +6,7 @@ import { buffer } from 'node:stream/consumers';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
 import { diskStore } from '@/platform/blobs/disk-store';
 import { s3Store } from '@/platform/blobs/s3-store';
+import { listen } from '../support/listen';
 import { digestOf } from '../support/oci';
 import { S3_CREDENTIALS, startS3 } from '../support/s3';
 import { scratchFolder, unique } from '../support/scratch';
@@ -28,6 +29,17 @@ const from = (content) => Readable.from([Buffer.from(content)]);
 async function keysIn(store, folder) {
   return (await Readable.from(store.list(folder)).toArray()).map(({ key }) => key).sort();
 }
+
+it('takes a 404 for the removal of a missing key, as some servers answer, for a success', async () => {
+  const server = await listen((_, response) =>
+    response.writeHead(404).end('<Error><Code>NoSuchKey</Code></Error>'),
+  );
+  const store = s3Store(
+    { bucket: 'blobs', prefix: '', endpoint: server.url, region: 'us-east-1' },
+    { maxObjectBytes: 1e9 },
+  );
+  await expect(store.remove('absent').finally(server.stop)).resolves.toBeUndefined();
+});
 
 describe.each([
   ['the disk', () => diskStore(scratchFolder())],

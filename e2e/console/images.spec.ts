@@ -44,6 +44,14 @@ test('images are listed, their pull command copied, and tags, versions and image
   await visit(page, page.url());
   await expect(rows).toHaveText([/\/api23 MiB/]);
   await expectAccessible(page);
+  for (const [search, count] of [
+    [`${project.fullPath}/ap`, 1],
+    [`my-${project.path}-api`, 0],
+    [project.path, 1],
+  ]) {
+    await visit(page, `${project.web_url}/-/container_registry?search=${search}`);
+    await expect(rows).toHaveCount(count);
+  }
   await link(page, `${project.path}/api`).click();
   await expect(rows).toHaveText([
     new RegExp(`1.0latestlinux/amd64, linux/arm64${top.digest.slice(7, 19)}3 MiB`),

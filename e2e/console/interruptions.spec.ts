@@ -60,7 +60,7 @@ test('a token that was revoked in another tab keeps the edit, says why, and then
   await visit(page, `${project.web_url}/-/deploy_tokens/${id}`);
   await button(page, 'Edit').click();
   await page.getByLabel('Description').fill('Typed with care');
-  await root.delete(`${project.api}/deploy_tokens/${id}`);
+  await root.post('/deploy_token_inventory/revoke', { token_ids: [id] });
   await button(page, 'Save').click();
   await expect(page.getByRole('dialog').getByRole('alert')).toContainText('This token is revoked');
   await expect(page.getByLabel('Description')).toHaveValue('Typed with care');

@@ -103,3 +103,14 @@ it.each(['raw/main/README.md', 'archive/main/app.zip'])(
     }
   },
 );
+
+it('serves a commit as it is, whatever a pushed replace ref says', async () => {
+  const own = await root.project(group);
+  const developer = await root.member(own, 'developer');
+  const { folder } = await clone(remote(own, developer));
+  const [real, stand] = [await commit(folder, 'file', 'real'), await commit(folder, 'file', 'forged')];
+  await git(folder, 'push', 'origin', 'main', `${stand}:refs/replace/${real}`);
+  const reader = packageClient(undefined, await root.deployToken(own));
+  expect((await reader.get(`${own.web_url}/-/raw/${real}/file`)).text).toBe('real');
+  expect((await reader.get(`${own.web_url}/-/raw/${real}/file`, { 'if-none-match': '*' })).status).toBe(304);
+});

@@ -26,8 +26,8 @@ async function withLfs(script, folder = scratchFolder()) {
 function lfs({ http_url_to_repo: url }, { username, token: secret }, server = sharedServer()) {
   const { send } = packageClient(undefined, { authorization: basic(username, secret) }, server);
   return {
-    batch: (operation, objects = [object]) =>
-      send('POST', `${url}/info/lfs/objects/batch`, JSON.stringify({ operation, objects })),
+    batch: (operation, objects = [object], hash_algo = undefined) =>
+      send('POST', `${url}/info/lfs/objects/batch`, JSON.stringify({ operation, objects, hash_algo })),
     transfer: (method, oid, body = undefined) => send(method, `${url}/gitlab-lfs/objects/${oid}`, body),
   };
 }
@@ -86,7 +86,6 @@ it("does not give one project's object to whoever knows its oid", async () => {
     [lfs(project, token), 200],
   ])
     expect((await client.transfer('GET', object.oid)).status).toBe(status);
-  expect((await lfs(project, token).batch('download', Array(1001).fill(object))).status).toBe(400);
 });
 
 it('refuses a batch and a download to a token out of reach, without the scope, or revoked', async () => {
@@ -127,4 +126,11 @@ it('keeps an object for as long as its project', async () => {
     await admin(server).delete(own.api);
     expect(await survives()).toBe(false);
   });
+});
+
+it('refuses a batch that is too large, and another hash, as the batch API says', async () => {
+  expect((await lfs(project, token).batch('download', Array(1000).fill(object))).status).toBe(200);
+  expect((await lfs(project, token).batch('download', Array(1001).fill(object))).status).toBe(413);
+  const { json } = await lfs(project, token).batch('download', [object], 'sha512');
+  expect(json.objects).toMatchObject([{ error: { code: 409 } }]);
 });

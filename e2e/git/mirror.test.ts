@@ -1,3 +1,5 @@
+import { writeFileSync } from 'node:fs';
+import { join } from 'node:path';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { admin } from '../support/api';
 import { dumpDatabase, query } from '../support/database';
@@ -42,7 +44,13 @@ async function scene() {
     return state();
   }
   return {
-    ...{ source, project, credential, reader, folder, path, settled },
+    source,
+    project,
+    credential,
+    reader,
+    folder,
+    path,
+    settled,
     follow: (fields) => near.put(path, fields).then(settled),
     update: () => near.post(path).then(settled),
     refsHere: () => git(folder, 'ls-remote', remote(project, reader)),
@@ -156,4 +164,22 @@ it('is for Maintainers', async () => {
       (await client[method](path, { url: remote(source, credential) })).status;
     expect([await call(developer), await call(maintainer)]).toEqual([403, 200]);
   }
+});
+
+it('fails on a shallow remote, where Git copies nothing and reports success', async () => {
+  const { source, credential, folder, follow, path } = await scene();
+  const tip = await commit(folder, 'file', 'second');
+  await git(folder, 'push');
+  const [{ storage_key: key }] = await query('SELECT storage_key FROM namespaces WHERE id = $1', [source.id]);
+  writeFileSync(
+    join(sharedServer().dataDir, 'repositories', key.slice(0, 2), `${key}.git/shallow`),
+    `${tip}\n`,
+  );
+  expect(await follow({ url: remote(source, credential) })).toMatchObject({
+    update_status: 'failed',
+    last_error: expect.stringContaining('shallow'),
+  });
+  expect((await near.put(path, { auth_user: 'another' })).body.message).toEqual({
+    auth_password: ["can't be blank"],
+  });
 });

@@ -1,27 +1,16 @@
-import { readdirSync, readFileSync } from 'node:fs';
+import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { expect, it } from 'vitest';
+import { mavenFiles, mavenPlugin } from '../support/package-clients';
 import { hex } from '../support/package-files';
 import { packageClient, packageScene, snippetsFor, workplace, WRITE } from '../support/packages';
-import { MAVEN_PLUGINS, MAVEN_REPOSITORY } from '../system-packages.mjs';
 
-const plugin = (name) =>
-  `org.apache.maven.plugins:maven-${name}-plugin:${readdirSync(`${MAVEN_PLUGINS}/maven-${name}-plugin`).sort().at(-1)}`;
 const dependency = (artifact, version) =>
   `<dependency><groupId>com.example</groupId><artifactId>${artifact}</artifactId><version>${version}</version></dependency>`;
 const pom = (artifact, version, dependencies = '') =>
   `<project><modelVersion>4.0.0</modelVersion><groupId>com.example</groupId><artifactId>${artifact}</artifactId><version>${version}</version><dependencies>${dependencies}</dependencies></project>`;
 
-/** Plugins come from Debian's repository on disk, which stands in for every repository but Gatepass. */
-function maven(settings, files) {
-  return workplace({
-    'settings.xml': settings,
-    'global.xml': `<settings><mirrors><mirror><id>debian</id><mirrorOf>*,!gatepass</mirrorOf><url>file://${MAVEN_REPOSITORY}</url></mirror></mirrors></settings>`,
-    'bin/mvn':
-      '#!/bin/sh\nMAVEN_OPTS=-XX:TieredStopAtLevel=1 exec /usr/bin/mvn -B -q -s settings.xml -gs global.xml -Dmaven.repo.local="$HOME/repository" "$@"\n',
-    ...files,
-  });
-}
+const maven = (settings, files) => workplace({ ...mavenFiles(settings), ...files });
 
 it('mvn deploys a release and snapshots, and resolves them with a dependency from a group', async () => {
   const { group, project, registry, writer, reader, groupReader } = await packageScene();
@@ -30,7 +19,7 @@ it('mvn deploys a release and snapshots, and resolves them with a dependency fro
     'app.pom': pom('app', '2.0-SNAPSHOT', dependency('lib', '[1.0,2.0)')),
   });
   const deploy = (artifact, content) =>
-    `echo ${content} > file.jar; mvn ${plugin('deploy')}:deploy-file -Dfile=file.jar -DpomFile=${artifact}.pom -DrepositoryId=gatepass -Durl=${registry.base}/maven`;
+    `echo ${content} > file.jar; mvn ${mavenPlugin('deploy')}:deploy-file -Dfile=file.jar -DpomFile=${artifact}.pom -DrepositoryId=gatepass -Durl=${registry.base}/maven`;
   await author.run([deploy('lib', 'release'), deploy('app', 'first'), deploy('app', 'second')].join('; '));
   expect(
     await author.fails(`sed -i s/${writer.token}/${reader.token}/ settings.xml; ${deploy('lib', 'refused')}`),
@@ -39,7 +28,7 @@ it('mvn deploys a release and snapshots, and resolves them with a dependency fro
   const consumer = maven(snippetsFor('maven', groupReader, group, project).settingsXml, {
     'pom.xml': pom('consumer', '1', dependency('app', '2.0-SNAPSHOT')),
   });
-  await consumer.run(`mvn ${plugin('dependency')}:resolve`);
+  await consumer.run(`mvn ${mavenPlugin('dependency')}:resolve`);
   const resolved = (path) => readFileSync(join(consumer.folder, 'repository/com/example', path), 'utf8');
   expect([resolved('app/2.0-SNAPSHOT/app-2.0-SNAPSHOT.jar'), resolved('lib/1.0/lib-1.0.jar')]).toEqual([
     'second\n',

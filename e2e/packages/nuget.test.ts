@@ -1,23 +1,15 @@
 import { existsSync, readdirSync } from 'node:fs';
 import { join } from 'node:path';
 import { beforeAll, describe, expect, it } from 'vitest';
+import { nugetFiles } from '../support/package-clients';
 import { form, nupkg, nuspec } from '../support/package-files';
 import { packageScene, snippetsFor, workplace } from '../support/packages';
-import { NUGET_EXE } from '../tools/install.mjs';
 
-const NO_SOURCES = '<configuration><packageSources><clear/></packageSources></configuration>';
 const DEPENDS =
   '<dependencies><group targetFramework="net45"><dependency id="My.Lib" version="[1.0,2.0)"/></group><group><dependency id="My.Lib" version="1.0"/></group></dependencies>';
 const SYMBOLS = '<packageTypes><packageType name="SymbolsPackage"/></packageTypes>';
 
-function client(version, files = {}) {
-  const program = version === '5.8' ? `mono ${NUGET_EXE}` : '/usr/bin/nuget';
-  return workplace({
-    'bin/nuget': `#!/bin/sh\nexec ${program} "$@" -NonInteractive\n`,
-    '.config/NuGet/NuGet.Config': NO_SOURCES,
-    ...files,
-  });
-}
+const client = (version, files = {}) => workplace({ ...nugetFiles(version), ...files });
 
 const installed = ({ folder }) =>
   readdirSync(folder)
@@ -146,6 +138,35 @@ describe('the protocol', () => {
     expect(
       (await registry.get('nuget/v2/Search()/$count?includePrerelease=true&semVerLevel=2.0.0')).text,
     ).toBe('5');
+  });
+
+  it('answers the v2 queries of old clients and of PowerShell', async () => {
+    const versions = async (query) =>
+      [
+        ...(await registry.get(`nuget/v2/FindPackagesById()?id='App'&${query}`)).text.matchAll(
+          /NormalizedVersion>([^<]+)<\//g,
+        ),
+      ].map(([, version]) => version);
+    expect(await versions('$filter=IsAbsoluteLatestVersion')).toEqual(['1.10.0']);
+    expect(await versions('$filter=IsAbsoluteLatestVersion&semVerLevel=2.0.0')).toEqual(['2.0.0-RC.1']);
+    expect(await versions("$filter=NormalizedVersion eq '1.2.0' and Id eq 'App'")).toEqual(['1.2.0']);
+    expect(
+      await versions(
+        "$filter=NormalizedVersion gt '1.2.0' and NormalizedVersion le '1.10.0'&$orderby=NormalizedVersion desc",
+      ),
+    ).toEqual(['1.10.0', '1.2.0.5']);
+    expect((await registry.get('nuget/v2/package/App/1.10')).bytes).toEqual(
+      (await registry.get('nuget/download/app/1.10.0/app.1.10.0.nupkg')).bytes,
+    );
+  });
+
+  it("takes NuGet's spelling of any version, and no id that its clients refuse", async () => {
+    const { registry: own } = await packageScene();
+    const anyVersion = '<dependencies><dependency id="My.Lib" version="(, )"/></dependencies>';
+    expect((await own.publish('nuget', 'a-b', '1.0.0', await nupkg('a-b', '1.0.0', anyVersion))).status).toBe(
+      201,
+    );
+    expect((await own.publish('nuget', 'a+b', '1.0.0')).error).toMatch(/id in the .nuspec/);
   });
 
   it('takes symbols only after their package, and only at their endpoint', async () => {

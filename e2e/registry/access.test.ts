@@ -133,6 +133,7 @@ describe('logging in', () => {
         token: json.access_token,
         access_token: expect.any(String),
         expires_in: 900,
+        scope,
         issued_at: expect.stringMatching(/^\d{4}-.*Z$/),
       });
       expect(Buffer.from(json.token.split('.')[1], 'base64url').toString()).not.toContain(

@@ -5,6 +5,7 @@ import { admin } from '../support/api';
 import {
   blob,
   digestOf,
+  fetchBearer,
   image,
   index,
   INDEX,
@@ -331,4 +332,41 @@ it('deletes a tag, then a manifest with its other tags, then a blob', async () =
     ]);
     expect((await registry.get('tags/list')).json.tags).toEqual(tags);
   }
+});
+
+describe('what particular clients rely on', () => {
+  it("takes BuildKit's cache, an index that lists blobs", async () => {
+    const layer = blob(undefined, 'application/vnd.buildkit.cacheconfig.v0');
+    const { mediaType, digest, bytes } = layer;
+    const cache = manifest({ manifests: [{ mediaType, digest, size: bytes.length }] }, INDEX);
+    expect((await registry.putManifest(cache, 'cache')).code).toBe('MANIFEST_BLOB_UNKNOWN');
+    await registry.putBlob(layer);
+    expect((await registry.putManifest(cache, 'cache')).status).toBe(201);
+  });
+
+  it('tells containerd to drop a bearer that no longer counts', async () => {
+    const challenge = async (credential) =>
+      (await registryClient(name, credential).get('tags/list')).headers['www-authenticate'];
+    expect(await challenge('a.dead.bearer')).toContain('error="invalid_token"');
+    expect(await challenge(undefined)).not.toContain('error=');
+  });
+
+  it('takes a scope with a class, and names it in the answer', async () => {
+    await registry.push(image(), 'v1');
+    const { json } = await fetchBearer(token, `repository(plugin):${name}:pull`);
+    expect(json.scope).toBe(`repository(plugin):${name}:pull`);
+    expect((await registryClient(name, json.token).get('manifests/v1')).status).toBe(200);
+  });
+
+  it('does not tell ORAS that an image is missing, where only the referrers API is', async () => {
+    const group = await root.group();
+    const proxy = registryClient(
+      `${group.fullPath}/dependency_proxy/containers/alpine`,
+      await root.deployToken(group, { scopes: PUSH }),
+    );
+    expect(await proxy.get(`referrers/${digestOf('any')}`)).toMatchObject({
+      status: 404,
+      code: 'UNSUPPORTED',
+    });
+  });
 });

@@ -5,7 +5,7 @@ import { admin, basic } from '../support/api';
 import { newDatabase, query } from '../support/database';
 import { advertise } from '../support/git';
 import { scratchFolder } from '../support/scratch';
-import { gatepass, withServer } from '../support/server';
+import { freePort, gatepass, withServer } from '../support/server';
 
 it('answers 503 while the database is away, never 401, and recovers by itself', async () => {
   const { name, env } = await newDatabase();
@@ -54,4 +54,11 @@ it('takes its URLs from GATEPASS_URL, and forwarded addresses from trusted proxi
       await expect.poll(server.output).toContain('"address":"192.0.2.2"');
     },
   );
+});
+
+it('refuses a search path that Prisma would not follow, and says how to mend it', async () => {
+  const { name, env } = await newDatabase();
+  await query(`ALTER DATABASE ${name} SET search_path = pg_toast, public`);
+  const settings = { ...env, GATEPASS_DATA_DIR: scratchFolder(), GATEPASS_PORT: String(await freePort()) };
+  expect((await gatepass(['serve'], settings)).stderr).toContain('SET search_path = public');
 });

@@ -1,7 +1,8 @@
 import { expect, it } from 'vitest';
 import { admin, PASSWORD } from '../support/api';
+import { newDatabase } from '../support/database';
 import { scratchFolder } from '../support/scratch';
-import { gatepass, sharedServer, withServer } from '../support/server';
+import { freePort, gatepass, sharedServer, withServer } from '../support/server';
 import { signIn } from '../support/session';
 
 it('rescues a blocked and throttled administrator while the server runs', async () => {
@@ -37,4 +38,13 @@ it('names an unknown user, a short password and a folder without an instance', a
   expect(
     (await gatepass(['reset-password', 'root'], { GATEPASS_DATA_DIR: scratchFolder() })).stderr,
   ).toContain('holds no Gatepass');
+});
+
+it('creates no tables in a database that is not an instance', async () => {
+  const { env } = await newDatabase();
+  const settings = { ...env, GATEPASS_DATA_DIR: scratchFolder() };
+  expect((await gatepass(['reset-password', 'root'], settings)).stderr).toContain('holds no Gatepass');
+  expect(
+    (await gatepass(['doctor'], { ...settings, GATEPASS_PORT: String(await freePort()) })).stdout,
+  ).toMatch(/applies (\d+) of \1 migrations/);
 });

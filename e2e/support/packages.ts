@@ -83,7 +83,7 @@ export function snippetsFor(type, { username, token: secret, scopes }, holder, p
 }
 
 /** A folder that is also the clients' home, so that they know of no registry but what a test tells them. */
-export function workplace(files = {}) {
+export function workplace(files = {}, extraEnv = {}) {
   const folder = scratchFolder();
   const env = {
     HOME: folder,
@@ -96,6 +96,7 @@ export function workplace(files = {}) {
     PIP_NO_INPUT: '1',
     PIP_TARGET: join(folder, 'installed'),
     COLUMNS: '300',
+    ...extraEnv,
   };
   for (const [path, content] of Object.entries(files)) {
     mkdirSync(dirname(join(folder, path)), { recursive: true });

@@ -91,3 +91,31 @@ it('exports every row, as text that no spreadsheet runs', async () => {
     status: 'active',
   });
 });
+
+it("keeps the instance's policy, bulk revoke and export for administrators", async () => {
+  const { id } = await root.deployToken(project);
+  const statuses = async (client) => [
+    (await client.put('/deploy_token_policy', { max_lifetime_days: null })).status,
+    (await client.post('/deploy_token_inventory/revoke', { token_ids: [id] })).status,
+  ];
+  const exported = async (token) =>
+    (
+      await fetch(`${sharedServer().url}/api/v4/deploy_token_inventory/export?search=none`, {
+        headers: { 'Private-Token': token },
+      })
+    ).status;
+  const owner = await root.member(group, 'owner');
+  expect([...(await statuses(owner.client)), await exported(owner.token)]).toEqual([403, 403, 403]);
+  expect([...(await statuses(root)), await exported(ROOT_TOKEN)]).toEqual([200, 200, 200]);
+});
+
+it('searches the audit log for wildcards as plain characters, and for whom a membership was changed', async () => {
+  const own = await root.project();
+  for (const name of ['a_b', 'axb', '100%']) await root.deployToken(own, { name });
+  const { username } = await root.member(own, 'guest');
+  const found = async (text) =>
+    (await root.get(`${own.api}/audit_events?search=${encodeURIComponent(text)}`)).body;
+  expect(await found('A_B')).toMatchObject([{ details: { name: 'a_b' } }]);
+  expect(await found('%')).toMatchObject([{ details: { name: '100%' } }]);
+  expect(await found(username)).toMatchObject([{ event_name: 'member_created' }]);
+});

@@ -1,6 +1,5 @@
 import { cloneUrl, homePath } from '@/core/namespaces/urls';
 import type { NamespaceView, NamespaceWithParent } from '@/core/namespaces/view';
-import type { FileView } from '@/core/packages/view';
 import type { DeployTokenView, HeldTokenView } from '@/core/tokens/view';
 import type { UserView } from '@/core/users/view';
 import { config } from '@/platform/config/config';
@@ -61,26 +60,17 @@ export function presentNamespace(namespace: NamespaceWithParent): object {
   };
 }
 
-export function presentPackageFile(file: FileView): object {
-  return {
-    id: file.id,
-    package_id: file.packageId,
-    created_at: file.createdAt,
-    // GitLab writes a file in a subfolder so.
-    file_name: file.name.replaceAll('/', '%2F'),
-    size: file.size,
-    file_md5: file.md5,
-    file_sha1: file.sha1,
-    file_sha256: file.sha256,
-    publisher: file.publisher,
-  };
-}
-
 /** GitLab's fields, then our own. */
 export function presentDeployToken(token: DeployTokenView): object {
   const { id, name, username, expiresAt, scopes, revoked, expired } = token;
   return {
-    ...{ id, name, username, expires_at: expiresAt, scopes, revoked, expired },
+    id,
+    name,
+    username,
+    expires_at: expiresAt,
+    scopes,
+    revoked,
+    expired,
     description: token.description,
     disabled: token.disabled,
     allowed_ips: token.allowedIps,

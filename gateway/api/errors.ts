@@ -1,10 +1,16 @@
 import { STATUS_CODES } from 'node:http';
 import { failureOf, type Failure } from '@/core/errors';
 import type { FieldProblem, Problem } from '@/core/input/problems';
-import { BadRequest, refusalFor, type Refusal } from '../refusal';
+import { BadRequest } from '../bad-request';
+import { refusalFor } from '../refusal';
+import type { Refusal } from '../wording';
 
-/** GitLab words validation errors as one sentence on deploy-token routes, and by field on the others. */
-export type ValidationStyle = 'sentence' | 'fields';
+export interface ValidationWording {
+  /** GitLab words validation errors as one sentence on deploy-token routes, and by field on the others. */
+  validationStyle?: 'sentence';
+  /** The parameter of each field that is not just that field in snake case. */
+  parameterNames?: Partial<Record<string, string>>;
+}
 
 const PHRASES: Record<Problem, string> = {
   invalid: 'is invalid',
@@ -51,31 +57,15 @@ const PHRASES: Record<Problem, string> = {
   passwordMismatch: 'does not match',
 };
 
-/** Where GitLab's parameter is not just the field in snake case. */
-const PARAMETERS: Partial<Record<string, string>> = {
-  classificationLabel: 'external_authorization_classification_label',
-  jobTimeoutSeconds: 'maximum_timeout',
-  timeoutSeconds: 'external_authorization_service_timeout',
-  defaultLabel: 'external_authorization_service_default_label',
-  clientCert: 'external_auth_client_cert',
-  clientKey: 'external_auth_client_key',
-};
-
-function parameterName({ field, problem }: FieldProblem): string {
-  return problem === 'groupRequired'
-    ? 'namespace_id'
-    : (PARAMETERS[field] ?? field.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`));
-}
-
 function validationMessage(
   problems: FieldProblem[],
-  style: ValidationStyle,
+  { validationStyle, parameterNames }: ValidationWording,
 ): string | Record<string, string[]> {
   const entries = problems.map((entry): [string, string[]] => [
-    parameterName(entry),
+    parameterNames?.[entry.field] ?? entry.field.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`),
     [PHRASES[entry.problem] + (entry.detail ? ` (${entry.detail})` : '')],
   ]);
-  if (style === 'fields') return Object.fromEntries(entries);
+  if (validationStyle !== 'sentence') return Object.fromEntries(entries);
   return entries
     .map(
       ([name, [phrase]]) => `${name.charAt(0).toUpperCase()}${name.slice(1).replaceAll('_', ' ')} ${phrase}`,
@@ -83,10 +73,14 @@ function validationMessage(
     .join(', ');
 }
 
-function bodyOf(failure: Failure | undefined, { status, message }: Refusal, style: ValidationStyle): object {
+function errorBodyOf(
+  failure: Failure | undefined,
+  { status, message }: Refusal,
+  wording: ValidationWording,
+): object {
   const plain = `${status} ${STATUS_CODES[status]}`;
   if (failure?.type === 'rejected') return { error: message };
-  if (failure?.type === 'invalid') return { message: validationMessage(failure.problems, style) };
+  if (failure?.type === 'invalid') return { message: validationMessage(failure.problems, wording) };
   if (failure?.type === 'missing')
     return { message: failure.what === 'user' ? '404 User Not Found' : '404 Not found' };
   if (failure?.type !== 'denied') return { message: status === 409 ? message : `${plain} - ${message}` };
@@ -113,10 +107,11 @@ function bodyOf(failure: Failure | undefined, { status, message }: Refusal, styl
 }
 
 /** The body is the one that GitLab's clients expect. The reason in plain words travels in a header. */
-export async function errorResponse(error: unknown, style: ValidationStyle = 'fields'): Promise<Response> {
+export async function errorResponse(error: unknown, wording: ValidationWording = {}): Promise<Response> {
   const refusal = await refusalFor(error);
   const failure = failureOf(error);
-  const body = error instanceof BadRequest ? { error: error.message } : bodyOf(failure, refusal, style);
+  const body =
+    error instanceof BadRequest ? { error: error.message } : errorBodyOf(failure, refusal, wording);
   return Response.json(body, {
     status: refusal.status,
     headers: {

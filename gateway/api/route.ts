@@ -6,7 +6,7 @@ import { POLICY, type InstanceAction, type NamespaceAction } from '@/core/access
 import { refFromId, refTo, type NamespaceKind } from '@/core/namespaces/ref';
 import type { GatewayContext } from '../context';
 import { bearerCredential, headerSecret, identify } from '../credentials';
-import { errorResponse, type ValidationStyle } from './errors';
+import { errorResponse, type ValidationWording } from './errors';
 import { publicUrlOf, SECRET_PARAMS } from './paging';
 import { parseParams } from './params';
 import { paramsFromFields, readBodyParams, type RawParams } from './read-params';
@@ -28,14 +28,13 @@ interface Call<Params> {
   context: GatewayContext;
 }
 
-interface Definition<Action, Schema extends z.ZodType, Extra = unknown> {
+interface Definition<Action, Schema extends z.ZodType, Extra = unknown> extends ValidationWording {
   method: Method;
   path: string;
   /** Decided before any parameter is looked at. The function in `core` checks again for itself. */
   action: Action;
   /** Taken from the query, the body and the path, the last of these winning. */
   params: Schema;
-  validationStyle?: ValidationStyle;
   handle: (call: Call<z.output<Schema>> & Extra) => Promise<Response> | Response;
 }
 
@@ -84,13 +83,7 @@ async function open(context: GatewayContext, action: ApiRoute['action']): Promis
 }
 
 function toRoute(
-  {
-    method,
-    path,
-    action,
-    params,
-    validationStyle,
-  }: Omit<ApiRoute, 'serve'> & { validationStyle?: ValidationStyle },
+  { method, path, action, params, ...wording }: Omit<ApiRoute, 'serve'> & ValidationWording,
   serve: (context: GatewayContext, opened: Opened) => Promise<Response> | Response,
 ): ApiRoute {
   return {
@@ -101,7 +94,7 @@ function toRoute(
     serve: (context) =>
       open(context, action)
         .then((opened) => serve(context, opened))
-        .catch((error: unknown) => errorResponse(error, validationStyle)),
+        .catch((error: unknown) => errorResponse(error, wording)),
   };
 }
 

@@ -1,7 +1,9 @@
 import type { GitAction } from '@/core/repositories/open';
+import { BadRequest } from '../bad-request';
 import type { GatewayContext } from '../context';
 import { DOWNLOAD_PATH, GIT_ENDPOINT, isGitPath } from '../paths';
-import { BadRequest, refusalFor, type Refusal } from '../refusal';
+import { refusalFor } from '../refusal';
+import type { Refusal } from '../wording';
 import { serveDownload } from './downloads';
 import { serveGit } from './exchange';
 import { LFS_PATH, serveLfs } from './lfs';

@@ -2,11 +2,12 @@ import type { Caller } from '@/core/access/caller';
 import { getArchive, getRawFile, type Download } from '@/core/repositories/downloads';
 import { openProject } from '@/core/repositories/open';
 import type { RefType } from '@/core/repositories/refs';
+import { attachment } from '@/platform/attachment';
+import { BadRequest } from '../bad-request';
 import type { GatewayContext } from '../context';
 import { basicCredential, bearerCredential, headerSecret, identify } from '../credentials';
 import { DOWNLOAD_PATH } from '../paths';
-import { BadRequest } from '../refusal';
-import { attachment, isFresh, sendStream } from '../send-blob';
+import { isFresh, sendStream } from '../send';
 
 const ARCHIVE = /^(?<ref>.+)\/(?<folder>[^/]+?)\.(?<format>tar\.gz|tgz|tar|zip)$/;
 

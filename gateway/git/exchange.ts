@@ -5,9 +5,9 @@ import type { GitAction } from '@/core/repositories/open';
 import { GIT_SERVICES, openRepository } from '@/core/repositories/transport';
 import { config } from '@/platform/config/config';
 import { log } from '@/platform/log';
+import { BadRequest } from '../bad-request';
 import type { GatewayContext } from '../context';
 import { basicCredential, identify } from '../credentials';
-import { BadRequest } from '../refusal';
 import { gitRequestBody } from './request-body';
 
 const MAX_FETCH_REQUEST_BYTES = 32 * MEGABYTE;

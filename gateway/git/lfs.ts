@@ -2,38 +2,41 @@ import { z } from 'zod';
 import { authorizeAnyCaller } from '@/core/access/authorize';
 import type { Caller } from '@/core/access/caller';
 import type { ReadableBlob } from '@/core/blobs/keep';
-import { MEGABYTE, readLimited } from '@/core/input/size-limit';
+import { MEGABYTE } from '@/core/input/size-limit';
 import { parseJson } from '@/core/input/text';
 import { cloneUrl } from '@/core/namespaces/urls';
 import { findLfsObjects, getLfsObject, OID, putLfsObject } from '@/core/repositories/lfs';
 import { config } from '@/platform/config/config';
+import { BadRequest } from '../bad-request';
 import type { GatewayContext } from '../context';
 import { basicCredential, identify } from '../credentials';
-import { BadRequest, refusalFor } from '../refusal';
-import { bodyOf } from '../request-body';
+import { refusalFor } from '../refusal';
+import { bodyOf, readSmallBody } from '../request-body';
 import { sendBlob } from '../send-blob';
 
 // A client POSTs the objects that it wants to the batch endpoint, and is told a URL for each.
 
 export const LFS_PATH = /^\/(.+?)\.git\/(?:info\/lfs\/(.+)|gitlab-lfs\/objects\/([0-9a-f]{64})(?:\/\d+)?)$/i;
 
+const MAX_OBJECTS = 1000;
 const HEADERS = { 'Content-Type': 'application/vnd.git-lfs+json' };
 
 const batchSchema = z.object({
   operation: z.enum(['download', 'upload']),
-  hash_algo: z.literal('sha256').optional(),
-  objects: z.array(z.object({ oid: z.string().max(128), size: z.int().min(0) })).max(1000),
+  hash_algo: z.string().default('sha256'),
+  objects: z.array(z.object({ oid: z.string().max(128), size: z.int().min(0) })),
 });
 
 type Batch = z.output<typeof batchSchema>;
 
 function answerFor(
   { oid, size }: Batch['objects'][number],
-  operation: Batch['operation'],
+  { operation, hash_algo }: Batch,
   stored: ReadableBlob | undefined,
   action: object,
 ): object {
   const refuse = (code: number, message: string): object => ({ oid, size, error: { code, message } });
+  if (hash_algo !== 'sha256') return refuse(409, 'The only hash_algo is sha256.');
   if (!OID.test(oid)) return refuse(422, 'An oid is a SHA-256 in lower-case hexadecimal.');
   if (operation === 'download' && !stored)
     return refuse(
@@ -50,9 +53,12 @@ function answerFor(
 
 async function batch(context: GatewayContext, caller: Caller, projectPath: string): Promise<Response> {
   // Which action it is, only the body says.
-  authorizeAnyCaller(caller, 'registry:authenticate');
-  const body = await readLimited(bodyOf(context.env.incoming), { what: 'The batch', maxBytes: MEGABYTE });
-  const { operation, objects } = parseJson(body, 'The batch', batchSchema);
+  authorizeAnyCaller(caller, 'token:authenticate');
+  const body = await readSmallBody(context, 'The batch');
+  const asked = parseJson(body, 'The batch', batchSchema);
+  const { operation, objects } = asked;
+  if (objects.length > MAX_OBJECTS)
+    throw new BadRequest(`A batch can have at most ${MAX_OBJECTS} objects.`, 413);
   const action = operation === 'upload' ? 'repository:push' : 'repository:fetch';
   const stored = await findLfsObjects(
     caller,
@@ -62,7 +68,7 @@ async function batch(context: GatewayContext, caller: Caller, projectPath: strin
   );
   const header = { Authorization: context.req.header('authorization') };
   const answers = objects.map((object) =>
-    answerFor(object, operation, stored.get(object.oid), {
+    answerFor(object, asked, stored.get(object.oid), {
       href: `${cloneUrl(config().url, projectPath)}/gitlab-lfs/objects/${object.oid}`,
       header,
     }),

@@ -3,7 +3,7 @@ import { addAbortSignal } from 'node:stream';
 import { createGunzip } from 'node:zlib';
 import { limited } from '@/core/input/size-limit';
 import { errorCode } from '@/platform/errors';
-import { BadRequest } from '../refusal';
+import { BadRequest } from '../bad-request';
 import { bodyOf } from '../request-body';
 
 async function* inflated(request: IncomingMessage, signal: AbortSignal): AsyncGenerator<Uint8Array> {

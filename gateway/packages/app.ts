@@ -6,9 +6,10 @@ import { failureOf } from '@/core/errors';
 import { isPrintable } from '@/core/input/fields';
 import { refFromId } from '@/core/namespaces/ref';
 import { config } from '@/platform/config/config';
+import { BadRequest } from '../bad-request';
 import type { GatewayContext, GatewayEnv } from '../context';
 import { basicCredential, bearerCredential, headerSecret, identify } from '../credentials';
-import { BadRequest, refusalFor } from '../refusal';
+import { refusalFor } from '../refusal';
 import { generic } from './generic/routes';
 import { helm } from './helm/routes';
 import { maven } from './maven/routes';
@@ -76,7 +77,7 @@ async function dispatch(context: GatewayContext, format: PackageFormat, level: L
   const prefix = `${PREFIXES[level]}/${format.type}`;
   const id = context.req.param('id') ?? '';
   const caller = await identify(context, 'packages', ...credentialsOf(context));
-  authorizeAnyCaller(caller, 'registry:authenticate');
+  authorizeAnyCaller(caller, 'token:authenticate');
 
   const path = pathBelow(context, prefix);
   const method = context.req.method === 'HEAD' ? 'GET' : context.req.method;

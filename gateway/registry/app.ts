@@ -1,9 +1,10 @@
 import { Hono } from 'hono';
 import { authorizeAnyCaller } from '@/core/access/authorize';
 import { isImageName } from '@/core/images/names';
+import { BadRequest } from '../bad-request';
 import type { GatewayContext, GatewayEnv } from '../context';
+import { bearerCredential } from '../credentials';
 import { isProxyName, proxyRoutes } from '../proxy/routes';
-import { BadRequest } from '../refusal';
 import { contentRoutes } from './content-routes';
 import { bearerChallenge, errorResponse } from './errors';
 import { identifyClient, type Endpoint } from './route';
@@ -41,7 +42,7 @@ async function dispatch(context: GatewayContext): Promise<Response> {
     const client = await identifyClient(context);
     if (route) return await route.serve({ context, client, name, reference });
     const isVersionCheck = context.req.path === '/v2' && method === 'GET';
-    authorizeAnyCaller(client.caller, isVersionCheck ? 'registry:login' : 'registry:authenticate');
+    authorizeAnyCaller(client.caller, isVersionCheck ? 'registry:login' : 'token:authenticate');
     if (isVersionCheck) return Response.json({});
     if (!endpoint) throw new BadRequest('The registry has no such endpoint.', 404);
     throw new BadRequest(
@@ -51,10 +52,9 @@ async function dispatch(context: GatewayContext): Promise<Response> {
       405,
     );
   } catch (error) {
-    return errorResponse(
-      error,
-      bearerChallenge(route && isImageName(name) ? scopeFor(name, route.verb) : undefined, error),
-    );
+    const scope = route && isImageName(name) ? scopeFor(name, route.verb) : undefined;
+    const hadBearer = bearerCredential(context.req.header('authorization')) !== undefined;
+    return errorResponse(error, bearerChallenge(scope, error, hadBearer));
   }
 }
 

@@ -25,17 +25,21 @@ const BY_STATUS: Partial<Record<number, string>> = {
 };
 
 function codeOf(failure: Failure | undefined, status: number): string {
+  // ORAS takes NAME_UNKNOWN for a missing image, where only an endpoint is missing.
+  if (!failure && status === 404) return 'UNSUPPORTED';
   const problem =
     failure?.type === 'rejected' ? failure.problem : failure?.type === 'missing' ? failure.what : '';
   return BY_PROBLEM[problem] ?? BY_STATUS[status] ?? (status < 500 ? 'UNSUPPORTED' : 'UNAVAILABLE');
 }
 
-export function bearerChallenge(scope: string | undefined, error?: unknown): string {
+export function bearerChallenge(scope: string | undefined, error: unknown, hadBearer: boolean): string {
+  // Without an error, containerd sends a bearer that has expired again and again.
+  const fault = hadBearer ? 'invalid_token' : undefined;
   const parameters = {
     realm: `${config().url}/jwt/auth`,
     service: 'container_registry',
     scope,
-    error: error instanceof InsufficientScope ? 'insufficient_scope' : undefined,
+    error: error instanceof InsufficientScope ? 'insufficient_scope' : fault,
   };
   const given = Object.entries(parameters).filter(([, value]) => value !== undefined);
   return `Bearer ${given.map(([name, value]) => `${name}="${value}"`).join(',')}`;

@@ -1,4 +1,4 @@
-import { BadRequest } from '../refusal';
+import { BadRequest } from '../bad-request';
 
 const MAX_SCOPES = 20;
 const MAX_SCOPE_LENGTH = 320;
@@ -22,9 +22,10 @@ export function scopeFor(name: string, verb: Verb): string {
 
 export function covers(scopes: string[], name: string, verb: Verb): boolean {
   return scopes.some((scope) => {
-    const [type, scopeName, verbs = ''] = scope.split(':');
+    // A type may have a class, as in repository(plugin), which changes nothing.
+    const [type = '', scopeName, verbs = ''] = scope.split(':');
     return (
-      type === 'repository' &&
+      /^repository(\(\w+\))?$/.test(type) &&
       scopeName === name &&
       verbs.split(',').some((given) => given === verb || given === '*')
     );

@@ -1,10 +1,9 @@
 import { BEARER_SECONDS, issueBearer } from '@/core/access/bearer';
 import type { TokenCredential } from '@/core/access/identify';
-import { MEGABYTE, readLimited } from '@/core/input/size-limit';
+import { BadRequest } from '../bad-request';
 import type { GatewayContext } from '../context';
 import { basicCredential, identify } from '../credentials';
-import { BadRequest } from '../refusal';
-import { bodyOf } from '../request-body';
+import { readSmallBody } from '../request-body';
 import { errorResponse } from './errors';
 import { parseScopes } from './scopes';
 
@@ -19,7 +18,7 @@ async function readRequest(context: GatewayContext): Promise<TokenRequest> {
   if (context.req.method !== 'POST')
     return { credential: basic, params: new URL(context.req.url).searchParams };
 
-  const form = await readLimited(bodyOf(context.env.incoming), { what: 'The form', maxBytes: MEGABYTE });
+  const form = await readSmallBody(context, 'The form');
   const params = new URLSearchParams(form.toString());
   if ((params.get('grant_type') ?? 'password') !== 'password')
     throw new BadRequest('The only grant_type is password.');
@@ -31,8 +30,15 @@ export async function serveToken(context: GatewayContext): Promise<Response> {
   try {
     const { credential, params } = await readRequest(context);
     const caller = await identify(context, 'registry', credential);
-    const token = await issueBearer({ caller, scopes: parseScopes(params.getAll('scope')) });
-    return Response.json({ token, access_token: token, expires_in: BEARER_SECONDS, issued_at: new Date() });
+    const scopes = parseScopes(params.getAll('scope'));
+    const token = await issueBearer({ caller, scopes });
+    return Response.json({
+      token,
+      access_token: token,
+      scope: scopes.join(' '),
+      expires_in: BEARER_SECONDS,
+      issued_at: new Date(),
+    });
   } catch (error) {
     return errorResponse(error, 'Basic realm="Gatepass"');
   }

@@ -1,5 +1,6 @@
+import type { Bytes } from '../bytes';
 import { errorCode } from '../errors';
-import { readBlob, readStaged, stageBlob, type Bytes, type StagedBlob } from './store';
+import { readBlob, readStaged, stageBlob, type StagedBlob } from './store';
 
 /** Readers stay this far behind, so that none has a whole blob before it is verified. */
 const HELD_BACK_BYTES = 64 * 1024;
@@ -39,7 +40,7 @@ export function receiveBlob(source: Bytes, keep: (staged: StagedBlob) => Promise
           await new Promise<void>((wake) => waiting.push(wake));
           continue;
         }
-        yield* readStaged(progress.id, { start, end });
+        yield* readStaged(progress.id, 'local', { start, end });
         start = end + 1;
       }
     } catch (error) {

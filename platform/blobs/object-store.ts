@@ -1,12 +1,6 @@
-export type Bytes = AsyncIterable<Uint8Array>;
+import type { ByteRange, Bytes } from '../bytes';
 
-/** Inclusive at both ends, as in HTTP. */
-export interface ByteRange {
-  start: number;
-  end?: number;
-}
-
-/** Where blobs lie. Keys look like relative paths. Every change is durable once it has returned. */
+/** Where blobs lie. Keys look like relative paths. A write or a move is durable once it has returned. */
 export interface ObjectStore {
   /** For people: a folder or an s3:// URL. */
   readonly location: string;

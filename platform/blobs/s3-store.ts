@@ -10,12 +10,14 @@ import {
   S3ServiceException,
 } from '@aws-sdk/client-s3';
 import { Upload } from '@aws-sdk/lib-storage';
+import type { ByteRange, Bytes } from '../bytes';
 import type { S3Settings } from '../config/config';
 import { errorMessage, Unavailable } from '../errors';
 import { streamFile, unlessMissing } from '../files';
-import type { ByteRange, Bytes, ObjectStore } from './object-store';
+import type { ObjectStore } from './object-store';
 
 const SMALLEST_PART_BYTES = 8 * 1024 ** 2;
+const DELETE_PATIENCE_MS = 60_000;
 const MAX_PARTS = 10_000;
 const LARGEST_COPY_BYTES = 5 * 1024 ** 3;
 
@@ -37,6 +39,8 @@ function clientFor({ endpoint, region }: S3Settings): S3Client {
     // Many compatible servers lack AWS's newer checksums. Each part is still signed with its SHA-256.
     requestChecksumCalculation: 'WHEN_REQUIRED',
     responseChecksumValidation: 'WHEN_REQUIRED',
+    // With it, the SDK would open a new connection for every part.
+    expectContinueHeader: false,
     requestHandler: {
       connectionTimeout: 10_000,
       socketTimeout: 300_000,
@@ -111,7 +115,11 @@ export function s3Store(
   }
 
   async function remove(key: string): Promise<void> {
-    await client.send(new DeleteObjectCommand(named(key))).catch(rethrow);
+    // Some compatible servers answer 404 for a key that is not there, where AWS answers 204.
+    await client
+      .send(new DeleteObjectCommand(named(key)), { abortSignal: AbortSignal.timeout(DELETE_PATIENCE_MS) })
+      .catch(rethrow)
+      .catch(unlessMissing);
   }
 
   return {

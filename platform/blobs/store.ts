@@ -1,22 +1,23 @@
 import { createHash, randomUUID } from 'node:crypto';
 import { dirname, join } from 'node:path';
+import type { ByteRange, Bytes } from '../bytes';
 import { errorCode } from '../errors';
-import { makeFolder, sync, writeNewFile } from '../files';
+import { makeFolder, writeNewFile } from '../files';
 import { noteSpentBuffer } from '../young-garbage';
 import { localStore, sharedStore } from './backends';
-import type { ByteRange, Bytes } from './object-store';
-
-export type { ByteRange, Bytes };
+import type { ObjectStore } from './object-store';
 
 const STAGING = 'staging';
+
+/** Every node can read what is shared. What is local is a file of this node's. */
+export type Staging = 'shared' | 'local';
 
 /** Bytes that are stored, but that nothing can ask for by digest until they are committed. */
 export interface StagedBlob {
   id: string;
   digest: string;
   size: number;
-  /** Every node can read it. Otherwise it is a file of this node's. */
-  shared?: boolean;
+  staging: Staging;
 }
 
 export function digestOf(content: Uint8Array, algorithm = 'sha256'): string {
@@ -37,7 +38,15 @@ function blobKey(digest: string): string {
   return `sha256/${hex.slice(0, 2)}/${hex}`;
 }
 
-async function stage(source: Bytes, write: (id: string, bytes: Bytes) => Promise<void>): Promise<StagedBlob> {
+async function storeFor(staging: Staging): Promise<ObjectStore> {
+  return staging === 'shared' ? sharedStore() : localStore();
+}
+
+async function stage(
+  source: Bytes,
+  staging: Staging,
+  write: (id: string, bytes: Bytes) => Promise<void>,
+): Promise<StagedBlob> {
   const id = randomUUID();
   const hash = createHash('sha256');
   let size = 0;
@@ -52,7 +61,7 @@ async function stage(source: Bytes, write: (id: string, bytes: Bytes) => Promise
   }
 
   await write(id, hashed());
-  return { id, digest: `sha256:${hash.digest('hex')}`, size };
+  return { id, digest: `sha256:${hash.digest('hex')}`, size, staging };
 }
 
 /**
@@ -63,7 +72,7 @@ export function stageBlob(
   source: Bytes,
   onProgress?: (id: string, readable: number) => void,
 ): Promise<StagedBlob> {
-  return stage(source, async (id, bytes) => {
+  return stage(source, 'local', async (id, bytes) => {
     await makeFolder(dirname(stagedPath(id)));
     await writeNewFile(stagedPath(id), bytes, (readable) => onProgress?.(id, readable));
   });
@@ -72,34 +81,27 @@ export function stageBlob(
 /** Streams straight to where every node can go on with it, even after a power cut. */
 export async function stageShared(source: Bytes): Promise<StagedBlob> {
   const store = await sharedStore();
-  return { ...(await stage(source, (id, bytes) => store.write(stagedKey(id), bytes))), shared: true };
+  return stage(source, 'shared', (id, bytes) => store.write(stagedKey(id), bytes));
 }
 
-/** Makes this node's staged files survive a power cut. */
-export function persistStaged(): Promise<void> {
-  return sync(stagedPath(''));
-}
-
-export async function discardStaged(id: string, shared = false): Promise<void> {
-  await (shared ? await sharedStore() : localStore()).remove(stagedKey(id));
+export async function discardStaged(id: string, staging: Staging): Promise<void> {
+  await (await storeFor(staging)).remove(stagedKey(id));
 }
 
 /** Durable once it returns. */
-export async function commitStaged({ id, digest, shared }: StagedBlob): Promise<void> {
+export async function commitStaged({ id, digest, staging }: StagedBlob): Promise<void> {
   const store = await sharedStore();
-  await (shared ? store.move(stagedKey(id), blobKey(digest)) : store.moveIn(stagedPath(id), blobKey(digest)));
+  await (staging === 'shared'
+    ? store.move(stagedKey(id), blobKey(digest))
+    : store.moveIn(stagedPath(id), blobKey(digest)));
 }
 
-async function* readShared(key: string, range?: ByteRange): Bytes {
-  yield* (await sharedStore()).read(key, range);
+export async function* readStaged(id: string, staging: Staging, range?: ByteRange): Bytes {
+  yield* (await storeFor(staging)).read(stagedKey(id), range);
 }
 
-export function readStaged(id: string, range?: ByteRange, shared = false): Bytes {
-  return shared ? readShared(stagedKey(id), range) : localStore().read(stagedKey(id), range);
-}
-
-export function readBlob(digest: string, range?: ByteRange): Bytes {
-  return readShared(blobKey(digest), range);
+export async function* readBlob(digest: string, range?: ByteRange): Bytes {
+  yield* (await sharedStore()).read(blobKey(digest), range);
 }
 
 /** `readBlob`, where a chunk lasts only until the next is asked for. */
@@ -142,8 +144,8 @@ export async function removeBlob(digest: string): Promise<void> {
 }
 
 /** What is staged, and has not been written to since `cutoff`. */
-export async function* staleStagedIds(cutoff: Date, shared = false): AsyncGenerator<string> {
-  for await (const { key, modifiedAt } of (shared ? await sharedStore() : localStore()).list(STAGING)) {
+export async function* staleStagedIds(cutoff: Date, staging: Staging): AsyncGenerator<string> {
+  for await (const { key, modifiedAt } of (await storeFor(staging)).list(STAGING)) {
     if (modifiedAt < cutoff) yield key.slice(stagedKey('').length);
   }
 }

@@ -1,7 +1,7 @@
 import { randomBytes } from 'node:crypto';
 import { closeSync, existsSync, fsyncSync, openSync, readFileSync, renameSync, writeFileSync } from 'node:fs';
 import { dirname } from 'node:path';
-import { errorCode, errorMessage, OperatorError } from '../errors';
+import { briefCause, OperatorError } from '../errors';
 
 export function readSecretFile(path: string): string {
   let bytes: Buffer;
@@ -9,7 +9,7 @@ export function readSecretFile(path: string): string {
     bytes = readFileSync(path);
   } catch (error) {
     throw new OperatorError(
-      `Cannot read ${path} (${errorCode(error) ?? errorMessage(error)}). Run Gatepass as the user who owns it.`,
+      `Cannot read ${path} (${briefCause(error)}). Run Gatepass as the user who owns it.`,
     );
   }
   // The secret is hexadecimal, so dropping these reads it in any Unicode encoding that an editor saved it in.

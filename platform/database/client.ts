@@ -3,7 +3,7 @@ import type pg from 'pg';
 import { errorCode } from '../errors';
 import { processWide } from '../process-wide';
 import { Prisma, PrismaClient } from './generated/client';
-import { closePool, isDatabaseReachable, openPool, pool } from './pool';
+import { closePool, isDatabaseReachable, pool } from './pool';
 
 export type {
   Delivery,
@@ -33,10 +33,6 @@ export { isDatabaseReachable, pool };
 
 function clients(): WeakMap<pg.Pool, PrismaClient> {
   return processWide('prisma', () => new WeakMap());
-}
-
-export function connectDatabase(url: string): void {
-  openPool(url);
 }
 
 export async function disconnectDatabase(): Promise<void> {

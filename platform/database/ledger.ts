@@ -34,3 +34,13 @@ export async function storedFingerprint(client: Queryable): Promise<string | und
   return (await client.query<{ key_fingerprint: string }>('SELECT key_fingerprint FROM instance')).rows[0]
     ?.key_fingerprint;
 }
+
+/** Prisma names the schema `public` in every query, while migrations and raw SQL follow the search path. */
+export async function requirePublicSchema(client: Queryable): Promise<void> {
+  const { rows } = await client.query<{ name: string | null }>('SELECT current_schema() AS name');
+  const name = rows[0]?.name;
+  if (name && name !== 'public')
+    throw new OperatorError(
+      `The database's user works in the schema ${name}, and Gatepass needs public. Run ALTER ROLE CURRENT_USER SET search_path = public.`,
+    );
+}

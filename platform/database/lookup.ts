@@ -1,4 +1,4 @@
-import { createHash } from 'node:crypto';
+import { hash } from 'node:crypto';
 import pg from 'pg';
 import { batched } from '../batch';
 import { config } from '../config/config';
@@ -29,7 +29,7 @@ export function lookup<Key extends object, Row>(
   const text = `
     SELECT asked.n, found.* FROM ROWS FROM (json_to_recordset($1) AS (${columns.join(', ')})) WITH ORDINALITY
       asked (${Object.keys(asked).map(pg.escapeIdentifier).join(', ')}, n), LATERAL (${select} LIMIT 1) found`;
-  const name = createHash('sha256').update(text).digest('base64url');
+  const name = hash('sha256', text, 'base64url');
 
   async function findAll(keys: Key[]): Promise<(Row | undefined)[]> {
     try {

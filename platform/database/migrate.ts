@@ -1,8 +1,8 @@
-import { createHash, randomUUID } from 'node:crypto';
+import { hash, randomUUID } from 'node:crypto';
 import { readdir, readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import type pg from 'pg';
-import { appliedMigrations, requireKnown } from './ledger';
+import { appliedMigrations, requireKnown, requirePublicSchema } from './ledger';
 import { withTransaction } from './pool';
 
 const MIGRATION_LOCK = 72707369; // The one that `prisma migrate` takes, so the two exclude each other.
@@ -33,6 +33,7 @@ export async function applyMigrations(
   folder: string,
   only?: string[],
 ): Promise<string[]> {
+  await requirePublicSchema(client);
   await client.query('SELECT pg_advisory_xact_lock($1)', [MIGRATION_LOCK]);
   await client.query(CREATE_LEDGER);
   const known = await migrationsIn(folder);
@@ -46,7 +47,7 @@ export async function applyMigrations(
     await client.query(
       `INSERT INTO _prisma_migrations (id, checksum, migration_name, finished_at, applied_steps_count)
        VALUES ($1, $2, $3, clock_timestamp(), 1)`,
-      [randomUUID(), createHash('sha256').update(sql).digest('hex'), name],
+      [randomUUID(), hash('sha256', sql, 'hex'), name],
     );
   }
   return pending;

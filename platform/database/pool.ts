@@ -4,6 +4,7 @@ import { config } from '../config/config';
 import { errorCode, errorMessage } from '../errors';
 import { log } from '../log';
 import { processWide } from '../process-wide';
+import { within } from '../within';
 import { watchForSilence } from './watchdog';
 
 const CONNECT_TIMEOUT_MS = 10_000;
@@ -66,25 +67,17 @@ export async function withTransaction<Result>(
 const ping = coalesced(() => pool().query('SELECT 1'));
 
 export function isDatabaseReachable(): Promise<boolean> {
-  return new Promise((resolve) => {
-    const timer = setTimeout(() => resolve(false), PROBE_TIMEOUT_MS);
-    ping(null)
-      .then(
-        () => resolve(true),
-        () => resolve(false),
-      )
-      .finally(() => clearTimeout(timer));
-  });
+  return within(PROBE_TIMEOUT_MS, ping(null)).then(Boolean, () => false);
 }
+
+const OUTAGE_CODE = /^(08...|57P0.|53300|ECONNREFUSED|ECONNRESET|EPIPE|P100[128]|P1017|P2024|P2037)$/;
+const OUTAGE_MESSAGE =
+  /query read timeout|connection terminated|terminating connection|connection error|closed the connection|reach database server|database system is|timeout exceeded when trying to connect|unable to start a transaction/i;
 
 /** Whether an error is the database going away, which may be back by the time anybody asks it. */
 export function isDatabaseOutage(error: unknown): boolean {
-  return (
-    /^(08...|57P0.|53300|ECONNREFUSED|ECONNRESET|EPIPE|P100[128]|P1017|P2024|P2037)$/.test(
-      errorCode(error) ?? '',
-    ) ||
-    /query read timeout|connection terminated|terminating connection|connection error|closed the connection|reach database server|database system is|timeout exceeded when trying to connect/i.test(
-      errorMessage(error),
-    )
-  );
+  const message = errorMessage(error);
+  // Prisma wraps a code that it does not know in one of its own, and names it in the message.
+  const codes = [errorCode(error), /Code: `(\w{5})`/.exec(message)?.[1]];
+  return codes.some((code) => OUTAGE_CODE.test(code ?? '')) || OUTAGE_MESSAGE.test(message);
 }

@@ -1,7 +1,7 @@
 import { once } from 'node:events';
-import { text } from 'node:stream/consumers';
+import { buffer, text } from 'node:stream/consumers';
 import { gitOutput } from './content';
-import { repositoryPath, TOLERATED_FLAWS } from './repository';
+import { inRepository, TOLERATED_FLAWS } from './repository';
 import { spawnGit } from './run';
 
 /**
@@ -9,10 +9,7 @@ import { spawnGit } from './run';
  * `git bundle create` reads each ref twice, and silently leaves out one that a push moves in between.
  */
 export async function* readBundle(storageKey: string): AsyncGenerator<Buffer> {
-  const chunks: Buffer[] = [];
-  for await (const chunk of gitOutput(storageKey, ['for-each-ref', '--format=%(objectname) %(refname)']))
-    chunks.push(chunk);
-  const refs = Buffer.concat(chunks);
+  const refs = await buffer(gitOutput(storageKey, ['for-each-ref', '--format=%(objectname) %(refname)']));
   if (refs.length === 0) return;
   yield Buffer.concat([Buffer.from('# v2 git bundle\n'), refs, Buffer.from('\n')]);
   const tips = refs.toString('latin1').replace(/ .*/g, '');
@@ -31,7 +28,7 @@ export async function importBundle(storageKey: string, file: string): Promise<vo
 /** What `git fsck` finds wrong, if anything. */
 export async function faultOfRepository(storageKey: string): Promise<string | undefined> {
   const git = spawnGit(
-    [`--git-dir=${repositoryPath(storageKey)}`, 'fsck', '--full', '--no-dangling', '--no-progress'],
+    inRepository(storageKey, ['fsck', '--full', '--no-dangling', '--no-progress']),
     TOLERATED_FLAWS.map((flaw) => `fsck.${flaw}=ignore`),
     {},
   );

@@ -1,6 +1,6 @@
 import { once } from 'node:events';
-import { repositoryPath } from './repository';
-import { complaintsOf, runGit, spawnGit, stopGit } from './run';
+import { gitIn, inRepository } from './repository';
+import { complaintsOf, spawnGit, stopGit } from './run';
 import { takeGitSlot } from './slots';
 
 export interface GitObject {
@@ -13,9 +13,7 @@ export interface GitObject {
 export async function findObjects(storageKey: string, names: string[]): Promise<(GitObject | undefined)[]> {
   if (names.some((name) => /[\0\r\n]/.test(name))) throw new Error('An object name cannot span lines');
   const input = names.map((name) => `${name}\n`).join('');
-  const lines = (
-    await runGit([`--git-dir=${repositoryPath(storageKey)}`, 'cat-file', '--batch-check'], input)
-  ).split('\n');
+  const lines = (await gitIn(storageKey, ['cat-file', '--batch-check'], input)).split('\n');
   return names.map((_, index) => {
     const [, id, type, size] = /^([0-9a-f]{40}) (blob|tree|commit|tag) (\d+)$/.exec(lines[index] ?? '') ?? [];
     return id && type ? { id, type, size: Number(size) } : undefined;
@@ -26,7 +24,7 @@ export async function findObjects(storageKey: string, names: string[]): Promise<
 export async function* gitOutput(storageKey: string, args: string[], input = ''): AsyncGenerator<Buffer> {
   const release = await takeGitSlot();
   try {
-    const git = spawnGit([`--git-dir=${repositoryPath(storageKey)}`, ...args], [], {});
+    const git = spawnGit(inRepository(storageKey, args), [], {});
     const closed = once(git, 'close');
     closed.catch(() => undefined);
     git.stdin.on('error', () => undefined).end(input);
@@ -56,7 +54,7 @@ export interface ArchiveOptions {
   path?: string;
 }
 
-export function readArchive(
+export function readTreeArchive(
   storageKey: string,
   commit: GitObject,
   { format, folder, path }: ArchiveOptions,

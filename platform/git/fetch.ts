@@ -1,7 +1,8 @@
 import { once } from 'node:events';
 import { isIP } from 'node:net';
 import { followRedirects, OutboundRefusal, type VettedUrl } from '../outbound/guarded';
-import { repositoryPath, TOLERATED_FLAWS } from './repository';
+import { bareHostOf, portOf } from '../outbound/urls';
+import { inRepository, TOLERATED_FLAWS } from './repository';
 import { complaintsOf, spawnGit, stopGit } from './run';
 
 const DISCOVERY = '/info/refs?service=git-upload-pack';
@@ -15,24 +16,17 @@ export interface Remote {
 
 /** Holds Git to the addresses that were vetted, and keeps it from going anywhere else. */
 function confinementTo({ url, addresses }: VettedUrl): string[] {
-  const port = url.port || (url.protocol === 'https:' ? '443' : '80');
   const listed = addresses.map(({ address, family }) => (family === 6 ? `[${address}]` : address)).join(',');
   return [
-    ...(isIP(url.hostname.replace(/^\[|\]$/g, ''))
-      ? []
-      : [`http.curloptResolve=${url.hostname}:${port}:${listed}`]),
-    ...[
-      'http.followRedirects=false',
-      'protocol.allow=never',
-      'protocol.http.allow=always',
-      'protocol.https.allow=always',
-    ],
-    ...[
-      'http.lowSpeedLimit=100',
-      'http.lowSpeedTime=120',
-      'fetch.fsckObjects=true',
-      'fetch.recurseSubmodules=false',
-    ],
+    ...(isIP(bareHostOf(url)) ? [] : [`http.curloptResolve=${url.hostname}:${portOf(url)}:${listed}`]),
+    'http.followRedirects=false',
+    'protocol.allow=never',
+    'protocol.http.allow=always',
+    'protocol.https.allow=always',
+    'http.lowSpeedLimit=100',
+    'http.lowSpeedTime=120',
+    'fetch.fsckObjects=true',
+    'fetch.recurseSubmodules=false',
     ...TOLERATED_FLAWS.map((flaw) => `fetch.fsck.${flaw}=ignore`),
   ];
 }
@@ -53,6 +47,9 @@ async function run(
   signal.addEventListener('abort', stop);
   await once(git, 'close').finally(() => signal.removeEventListener('abort', stop));
   signal.throwIfAborted();
+  // Git leaves such branches out, and calls that a success.
+  if (complaints().includes('shallow roots'))
+    throw new Error('The remote repository is shallow, and cannot be mirrored.');
   if (git.exitCode === 0) return output;
   // Git's way of saying that it was refused is that it could not ask for a username.
   throw new Error(
@@ -88,7 +85,7 @@ export async function fetchMirror(
     };
   const env = { GIT_TERMINAL_PROMPT: '0', ...credentials, ...(GIT_SSL_CAINFO && { GIT_SSL_CAINFO }) };
   const git = (...args: string[]): Promise<string> =>
-    run([`--git-dir=${repositoryPath(storageKey)}`, ...args], confinementTo(vetted), env, signal);
+    run(inRepository(storageKey, args), confinementTo(vetted), env, signal);
 
   const refs = await git('ls-remote', '--symref', remote, 'HEAD', 'refs/heads/*');
   // More likely a wrong URL or a wiped server than something to copy.
@@ -96,7 +93,7 @@ export async function fetchMirror(
   const fetch = ['fetch', '--quiet', '--prune', '--no-tags', '--no-write-fetch-head', remote, ...REFSPECS];
   await git(...fetch, '--atomic').catch((error: unknown) => {
     // One transaction cannot replace the branch "a" by "a/b". By now every object is here.
-    if (!/cannot (process|lock ref)/.test(String(error))) throw error;
+    if (!/cannot (process|lock ref|create)/.test(String(error))) throw error;
     return git(...fetch);
   });
   return /^ref: refs\/heads\/(\S+)\tHEAD$/m.exec(refs)?.[1];

@@ -1,16 +1,15 @@
-import { createHash } from 'node:crypto';
+import { createHash, hash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { join } from 'node:path';
 import { PassThrough, Readable } from 'node:stream';
 import { buffer } from 'node:stream/consumers';
 import { LRUCache } from 'lru-cache';
 import { coalesced } from '../batch';
-import type { Bytes } from '../blobs/object-store';
+import type { Bytes } from '../bytes';
 import { config } from '../config/config';
 import { metrics } from '../metrics';
 import { currentRequest } from '../request-context';
-import { repositoryPath } from './repository';
-import { runGit } from './run';
+import { gitIn, repositoryPath } from './repository';
 import { Spool } from './spool';
 import { exchangeWithGit, type GitExchange } from './transport';
 
@@ -39,11 +38,10 @@ const room = {
 
 /** Read from the repository itself, so that it does not matter which node or job changed it. */
 const stateOfRefs = coalesced(async (storageKey: string) => {
-  const path = repositoryPath(storageKey);
-  const refs = await runGit([`--git-dir=${path}`, 'for-each-ref', '--format=%(objectname) %(refname)']);
+  const refs = await gitIn(storageKey, ['for-each-ref', '--format=%(objectname) %(refname)']);
   return createHash('sha256')
     .update(refs)
-    .update(await readFile(join(path, 'HEAD')))
+    .update(await readFile(join(repositoryPath(storageKey), 'HEAD')))
     .digest('hex');
 });
 
@@ -89,7 +87,7 @@ export async function exchangeForFetch(storageKey: string, exchange: GitExchange
   if (!whole?.includes('want ') || config().gitCacheBytes === 0)
     return exchangeWithGit('upload-pack', storageKey, { ...exchange, request: bytes });
 
-  const asked = `${storageKey} ${protocol} ${createHash('sha256').update(whole).digest('hex')}`;
+  const asked = `${storageKey} ${protocol} ${hash('sha256', whole, 'hex')}`;
   const key = `${asked} ${await stateOfRefs(storageKey)}`;
   const known = spools.get(key);
   metrics().packCache.inc({ result: known?.isWhole ? 'hit' : 'miss' });

@@ -30,8 +30,13 @@ export function repositoryPath(storageKey: string): string {
   return join(config().repositoriesDir, storageKey.slice(0, 2), `${storageKey}.git`);
 }
 
-function gitIn(storageKey: string, args: string[], input?: string): Promise<string> {
-  return runGit([`--git-dir=${repositoryPath(storageKey)}`, ...args], input);
+/** Git's arguments for a command in one repository. */
+export function inRepository(storageKey: string, args: string[]): string[] {
+  return [`--git-dir=${repositoryPath(storageKey)}`, ...args];
+}
+
+export function gitIn(storageKey: string, args: string[], input?: string): Promise<string> {
+  return runGit(inRepository(storageKey, args), input);
 }
 
 export async function createRepository(storageKey: string): Promise<void> {

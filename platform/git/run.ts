@@ -1,10 +1,11 @@
 import { execFile, spawn, type ChildProcessWithoutNullStreams } from 'node:child_process';
 import { promisify } from 'node:util';
 import pLimit from 'p-limit';
+import semver from 'semver';
 import { OperatorError } from '../errors';
 import { processWide } from '../process-wide';
 
-const OLDEST_GIT = [2, 37] as const; // The first with http.curloptResolve.
+const OLDEST_GIT = '2.37.0'; // The first with http.curloptResolve.
 const COMMAND_TIMEOUT_MS = 30_000;
 const MAX_SHORT_COMMANDS = 16;
 const KEPT_OF_COMPLAINTS = 4000;
@@ -18,6 +19,11 @@ function gitEnv(extra: Record<string, string> = {}): NodeJS.ProcessEnv {
     LC_ALL: 'C',
     GIT_CONFIG_NOSYSTEM: '1',
     GIT_CONFIG_GLOBAL: '/dev/null',
+    // Or a pushed refs/replace/<id> would change what that commit's files and archives hold.
+    GIT_NO_REPLACE_OBJECTS: '1',
+    // Git 3 has other defaults.
+    GIT_DEFAULT_HASH: 'sha1',
+    GIT_DEFAULT_REF_FORMAT: 'files',
     ...extra,
   };
 }
@@ -70,10 +76,6 @@ export function stopGit(git: ChildProcessWithoutNullStreams): void {
 
 export async function requireGit(): Promise<void> {
   const output = await runGit(['version']).catch(() => '');
-  const [major = 0, minor = 0] = output.match(/\d+/g)?.map(Number) ?? [];
-  if (major < OLDEST_GIT[0] || (major === OLDEST_GIT[0] && minor < OLDEST_GIT[1])) {
-    throw new OperatorError(
-      `Gatepass needs git ${OLDEST_GIT.join('.')} or later on PATH. Install it and try again.`,
-    );
-  }
+  if (semver.lt(semver.coerce(output) ?? '0.0.0', OLDEST_GIT))
+    throw new OperatorError(`Gatepass needs git ${OLDEST_GIT} or later on PATH. Install it and try again.`);
 }

@@ -1,11 +1,10 @@
 import { config } from '../config/config';
 import { Unavailable } from '../errors';
 import { processWide } from '../process-wide';
-import { currentRequest, type ClientLink } from '../request-context';
+import { currentRequest, isStalled, type ClientLink } from '../request-context';
 
 const LONGEST_WAIT_MS = 60_000;
 const RECHECK_MS = 1000;
-const STALLED_SECONDS = 10;
 
 interface Claim {
   owner: string | undefined;
@@ -61,7 +60,7 @@ export class GitSlots {
       };
       const rechecking = setInterval(() => {
         this.rivalsOf(claim)
-          .find(({ link }) => link && link.stalledSeconds >= STALLED_SECONDS)
+          .find(({ link }) => isStalled(link))
           ?.link?.cut();
       }, RECHECK_MS);
       const deadline = setTimeout(giveUp, LONGEST_WAIT_MS);

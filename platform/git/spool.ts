@@ -3,10 +3,9 @@ import { mkdir, open, unlink, type FileHandle } from 'node:fs/promises';
 import { join } from 'node:path';
 import { Writable } from 'node:stream';
 import { lendFrom } from '../files';
-import type { ClientLink } from '../request-context';
+import { isStalled, type ClientLink } from '../request-context';
 import { sendAll } from '../send';
 
-const STALLED_SECONDS = 10;
 const WAKE_MS = 100;
 
 interface Reader {
@@ -71,7 +70,7 @@ export class Spool implements ClientLink {
   }
 
   cut(): void {
-    for (const { link } of this.awaited()) if (link && link.stalledSeconds >= STALLED_SECONDS) link.cut();
+    for (const { link } of this.awaited()) if (isStalled(link)) link?.cut();
   }
 
   async finish(producing: Promise<boolean>): Promise<void> {

@@ -84,7 +84,7 @@ async function runExchange(
   return git.exitCode === 0;
 }
 
-/** Streams a request through Git, and returns whether Git succeeded. No process outlives the call. */
+/** Streams a request through Git, and returns whether Git succeeded. Only the repacking that a push may start outlives the call. */
 export async function exchangeWithGit(
   service: GitService,
   storageKey: string,

@@ -2,8 +2,8 @@ import { lookup } from 'node:dns/promises';
 import ipaddr from 'ipaddr.js';
 import { config } from '../config/config';
 import { undici } from './undici';
+import { bareHostOf, MAX_REDIRECTS, portOf, redirectIn } from './urls';
 
-const MAX_REDIRECTS = 5;
 const PATIENCE_MS = 30_000;
 
 /** The message says what is wrong, in words for whoever typed the address. */
@@ -25,12 +25,8 @@ export function isPublicAddress(address: string): boolean {
   );
 }
 
-function isAllowed({ hostname, port, protocol }: URL): boolean {
-  const names = [
-    hostname,
-    hostname.replace(/^\[|\]$/g, ''),
-    `${hostname}:${port || (protocol === 'https:' ? 443 : 80)}`,
-  ];
+function isAllowed(url: URL): boolean {
+  const names = [url.hostname, bareHostOf(url), `${url.hostname}:${portOf(url)}`];
   return config().outboundAllow.some((allowed) => names.includes(allowed));
 }
 
@@ -38,7 +34,7 @@ function isAllowed({ hostname, port, protocol }: URL): boolean {
 export async function vet(url: URL): Promise<VettedUrl> {
   if (!['http:', 'https:'].includes(url.protocol))
     throw new OutboundRefusal('Only http and https URLs are followed.');
-  const addresses = await lookup(url.hostname.replace(/^\[|\]$/g, ''), { all: true });
+  const addresses = await lookup(bareHostOf(url), { all: true });
   if (isAllowed(url) || addresses.every(({ address }) => isPublicAddress(address))) return { url, addresses };
   throw new OutboundRefusal(
     `${url.hostname} is not a public address. The operator can allow it in GATEPASS_OUTBOUND_ALLOW.`,
@@ -57,18 +53,9 @@ async function call(
     connect: { lookup: (_name, _options, done) => done(null, addresses) },
   });
   try {
-    const {
-      statusCode: status,
-      headers,
-      body,
-    } = await request(url, { ...options, dispatcher, headersTimeout: PATIENCE_MS });
-    body.on('error', () => undefined);
-    const { location } = headers;
-    return {
-      status,
-      location:
-        [301, 302, 303, 307, 308].includes(status) && typeof location === 'string' ? location : undefined,
-    };
+    const response = await request(url, { ...options, dispatcher, headersTimeout: PATIENCE_MS });
+    response.body.on('error', () => undefined);
+    return { status: response.statusCode, location: redirectIn(response) };
   } finally {
     await dispatcher.destroy();
   }

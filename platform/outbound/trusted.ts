@@ -2,9 +2,8 @@ import type { Dispatcher } from 'undici';
 import { processWide } from '../process-wide';
 import { RELEASE } from '../release';
 import { undici } from './undici';
+import { MAX_REDIRECTS, redirectIn } from './urls';
 
-const MAX_REDIRECTS = 5;
-const REDIRECTS = [301, 302, 303, 307, 308];
 const SILENCE_MS = 30_000;
 
 export type OutboundResponse = Dispatcher.ResponseData;
@@ -42,8 +41,8 @@ export async function requestTrusted(
       await response.body.dump();
       throw new Error('it redirected to another server, which asks for credentials');
     }
-    const { location } = response.headers;
-    if (!REDIRECTS.includes(response.statusCode) || typeof location !== 'string') return response;
+    const location = redirectIn(response);
+    if (location === undefined) return response;
     await response.body.dump();
     target = new URL(location, target);
     if (url.protocol === 'https:' && target.protocol !== 'https:')

@@ -1,13 +1,12 @@
 import { inventoryParams } from '@/app/server/inventory-params';
 import { orNotFound, requireUser } from '@/app/server/pages';
-import { CSV_HEADERS, exportInventory } from '@/core/tokens/csv';
+import { exportInventory } from '@/core/tokens/csv';
+import { attachmentResponse } from '@/platform/attachment';
 
 /** The console's own way to the CSV, since the REST API takes no session. */
 export async function GET(request: Request): Promise<Response> {
   const query = Object.fromEntries(new URL(request.url).searchParams);
   const group = query.group ? ({ kind: 'group', id: Number(query.group) } as const) : null;
   const filter = await inventoryParams({ searchParams: Promise.resolve(query) });
-  return new Response(await orNotFound(exportInventory(await requireUser(), group, filter)), {
-    headers: CSV_HEADERS,
-  });
+  return attachmentResponse(await orNotFound(exportInventory(await requireUser(), group, filter)));
 }

@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { listActivity, summariseActivity, type ActivityView } from '@/core/activity/read';
+import { listActivity, type ActivityView } from '@/core/activity/list';
+import { summariseActivity } from '@/core/activity/summary';
 import { listNotices } from '@/core/notices/list';
 import { activity as words } from '@/messages/en.json';
 import { presentHeldToken } from '../entities';
@@ -12,18 +13,20 @@ function present(row: ActivityView): object {
   const inWords = (part: 'why' | 'remedy'): string | null =>
     reason && words.reasons[reason][part].replace('{scope}', scope ?? '');
   return {
-    ...{
-      first_at: row.firstAt,
-      last_at: row.lastAt,
-      count,
-      service,
-      action,
-      project: path,
-      ip: address,
-      client,
-    },
-    ...{ old_secret: row.oldSecret, allowed: reason === null, reason, missing_scope: scope },
-    ...{ message: inWords('why'), remedy: inWords('remedy') },
+    first_at: row.firstAt,
+    last_at: row.lastAt,
+    count,
+    service,
+    action,
+    project: path,
+    ip: address,
+    client,
+    old_secret: row.oldSecret,
+    allowed: reason === null,
+    reason,
+    missing_scope: scope,
+    message: inWords('why'),
+    remedy: inWords('remedy'),
   };
 }
 

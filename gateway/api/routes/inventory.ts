@@ -1,9 +1,10 @@
 import { z } from 'zod';
 import { DEPLOY_SCOPES } from '@/core/access/scopes';
-import { CSV_HEADERS, exportInventory } from '@/core/tokens/csv';
+import { exportInventory } from '@/core/tokens/csv';
 import { listInheritedTokens, listInventory, revokeInBulk } from '@/core/tokens/inventory';
 import { INVENTORY_STATES } from '@/core/tokens/schema';
 import type { HeldTokenView } from '@/core/tokens/view';
+import { attachmentResponse } from '@/platform/attachment';
 import { presentHeldToken } from '../entities';
 import { pageRequest, pageResponse, pagingParams } from '../paging';
 import { integer, optional, text } from '../params';
@@ -50,8 +51,7 @@ export const inventoryRoutes: ApiRoute[] = [
     ...READ,
     path: '/deploy_token_inventory/export',
     params: filterParams,
-    handle: async ({ caller, ref, params }) =>
-      new Response(await exportInventory(caller, ref, params), { headers: CSV_HEADERS }),
+    handle: async ({ caller, ref, params }) => attachmentResponse(await exportInventory(caller, ref, params)),
   }),
   ...placeOrInstanceRoutes({
     method: 'POST',

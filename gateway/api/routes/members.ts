@@ -1,9 +1,9 @@
 import { z } from 'zod';
 import { ROLES } from '@/core/access/roles';
-import { isoDate } from '@/core/input/expiry';
 import { addMember, removeMember, updateMember } from '@/core/members/change';
 import { getMember, listMembers } from '@/core/members/list';
 import type { MemberView } from '@/core/members/view';
+import { isoDate } from '@/core/time';
 import { presentUserBasics } from '../entities';
 import { pageRequest, pageResponse, pagingParams } from '../paging';
 import { flag, integer, optional, text, timestamp } from '../params';

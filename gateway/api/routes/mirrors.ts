@@ -12,15 +12,15 @@ import { noParams, projectRoutes, type ApiRoute } from '../route';
 
 function present(mirror: MirrorView): object {
   return {
-    ...{
-      id: mirror.projectId,
-      enabled: true,
-      url: mirror.url,
-      update_status: mirror.status,
-      last_error: mirror.lastError,
-    },
-    ...{ last_update_at: mirror.lastUpdateAt, last_successful_update_at: mirror.lastSuccessAt },
-    ...{ next_update_at: mirror.nextUpdateAt, interval_minutes: mirror.intervalMinutes },
+    id: mirror.projectId,
+    enabled: true,
+    url: mirror.url,
+    update_status: mirror.status,
+    last_error: mirror.lastError,
+    last_update_at: mirror.lastUpdateAt,
+    last_successful_update_at: mirror.lastSuccessAt,
+    next_update_at: mirror.nextUpdateAt,
+    interval_minutes: mirror.intervalMinutes,
   };
 }
 
@@ -42,6 +42,7 @@ export const mirrorRoutes: ApiRoute[] = [
     method: 'PUT',
     path,
     action: 'mirror:manage',
+    parameterNames: { username: 'auth_user', password: 'auth_password' },
     params: z.object({
       enabled: optional(flag),
       url: optional(text),

@@ -6,7 +6,7 @@ import { getNamespace } from '@/core/namespaces/get';
 import { listContents, listNamespaces, type NamespaceQuery } from '@/core/namespaces/list';
 import { pathFromName } from '@/core/namespaces/paths';
 import { updateNamespace } from '@/core/namespaces/update';
-import { BadRequest } from '../../refusal';
+import { BadRequest } from '../../bad-request';
 import { presentNamespace } from '../entities';
 import { pageRequest, pageResponse, pagingParams } from '../paging';
 import { flag, integer, optional, text } from '../params';
@@ -105,6 +105,7 @@ export const groupAndProjectRoutes: ApiRoute[] = [
         ({ name, path }) => name ?? path,
         'name, path are missing, at least one parameter must be provided',
       ),
+    parameterNames: { classificationLabel: LABEL, parentId: 'namespace_id' },
     handle: async ({ caller, params }) => {
       requirePrivate(params.visibility);
       const name = params.name ?? params.path ?? '';
@@ -134,6 +135,7 @@ export const groupAndProjectRoutes: ApiRoute[] = [
     path: '',
     action: 'namespace:update',
     params: fieldParams.extend({ default_branch: optional(text), ...labelParams }),
+    parameterNames: { classificationLabel: LABEL },
     handle: async ({
       caller,
       ref,

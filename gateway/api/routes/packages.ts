@@ -7,8 +7,7 @@ import { getPackage, listPackageFiles, listPackages, type ListedPackage } from '
 import { deleteAsUser } from '@/core/packages/withdraw';
 import { config } from '@/platform/config/config';
 import { isConsoleOnly } from '@/platform/config/mode';
-import { sendFile } from '../../packages/shared/responses';
-import { presentPackageFile } from '../entities';
+import { presentPackageFile, sendFile } from '../../packages/shared/responses';
 import { pageRequest, pageResponse, pagingParams } from '../paging';
 import { flag, integer, optional, text } from '../params';
 import { namespaceRoutes, noContent, projectRoutes, type ApiRoute } from '../route';
@@ -17,13 +16,19 @@ function present(found: ListedPackage): object {
   const { id, name, version, type, hidden, deprecation, tags, projectId, projectPath } = found;
   const publisher = found.firstFile?.publisher;
   return {
-    ...{ id, name, version: version || null, package_type: type },
+    id,
+    name,
+    version: version || null,
+    package_type: type,
     status: hidden ? 'hidden' : deprecation === null ? 'default' : 'deprecated',
     _links: { web_path: `${packagesPath({ kind: 'project', fullPath: projectPath })}/${id}` },
     created_at: found.createdAt,
     last_downloaded_at: found.downloadedAt,
     creator_id: publisher?.kind === 'user' ? publisher.id : null,
-    ...{ publisher, tags, project_id: projectId, project_path: projectPath },
+    publisher,
+    tags,
+    project_id: projectId,
+    project_path: projectPath,
   };
 }
 
@@ -43,23 +48,22 @@ export const packageListRoutes: ApiRoute[] = [
     params: sortParams.extend({
       order_by: optional(z.enum(['created_at', 'name', 'version', 'type', 'project_path'])),
       status: optional(z.enum(['default', 'hidden', 'deprecated'])),
-      ...{ package_type: printable, package_name: printable, package_version: printable },
-      ...{ include_versionless: optional(flag), exclude_subgroups: optional(flag) },
+      package_type: printable,
+      package_name: printable,
+      package_version: printable,
+      include_versionless: optional(flag),
+      exclude_subgroups: optional(flag),
     }),
     handle: async ({ caller, ref, params, request }) => {
       const page = await listPackages(caller, ref, {
         ...pageRequest(params),
-        ...{
-          type: params.package_type,
-          search: params.package_name,
-          version: params.package_version,
-          status: params.status,
-        },
-        ...{
-          orderBy: params.order_by,
-          descending: params.sort === 'desc',
-          withVersionless: params.include_versionless,
-        },
+        type: params.package_type,
+        search: params.package_name,
+        version: params.package_version,
+        status: params.status,
+        orderBy: params.order_by,
+        descending: params.sort === 'desc',
+        withVersionless: params.include_versionless,
         parentId: params.exclude_subgroups && ref.kind === 'group' ? ref.id : undefined,
       });
       return pageResponse(request, page, present);

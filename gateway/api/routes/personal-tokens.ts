@@ -1,11 +1,11 @@
 import { z } from 'zod';
 import { PERSONAL_SCOPES } from '@/core/access/scopes';
-import { isoDate } from '@/core/input/expiry';
 import { isId } from '@/core/input/fields';
 import { createPersonalTokenFor } from '@/core/personal-tokens/create';
 import { getPersonalToken, listPersonalTokens } from '@/core/personal-tokens/find';
 import { revokePersonalToken } from '@/core/personal-tokens/revoke';
 import type { PersonalTokenView } from '@/core/personal-tokens/view';
+import { isoDate } from '@/core/time';
 import { pageRequest, pageResponse, pagingParams } from '../paging';
 import { integer, listOf, optional, text, timestamp } from '../params';
 import { created, instanceRoute, noContent, noParams, type ApiRoute } from '../route';

@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { endJob, startJob } from '@/core/jobs/jobs';
+import { endJob, startJob } from '@/core/ci-jobs/jobs';
 import { refFromId } from '@/core/namespaces/ref';
 import {
   createRunner,
@@ -9,7 +9,7 @@ import {
   type RunnerView,
 } from '@/core/runners/runners';
 import type { RunnerInput } from '@/core/runners/schema';
-import { BadRequest } from '../../refusal';
+import { BadRequest } from '../../bad-request';
 import { pageRequest, pageResponse, pagingParams } from '../paging';
 import { flag, integer, optional, text } from '../params';
 import { created, instanceRoute, namespaceRoutes, noContent, type ApiRoute } from '../route';
@@ -38,6 +38,8 @@ const settingParams = z.object({
   maximum_timeout: optional(integer),
 });
 
+const parameterNames = { jobTimeoutSeconds: 'maximum_timeout' };
+
 function inputOf(params: z.output<typeof settingParams>): RunnerInput {
   return {
     description: params.description,
@@ -51,6 +53,7 @@ export const runnerRoutes: ApiRoute[] = [
     method: 'POST',
     path: '/user/runners',
     action: 'runner:address',
+    parameterNames,
     params: settingParams.extend({
       runner_type: z.enum(['project_type', 'group_type']),
       project_id: optional(text),
@@ -76,6 +79,7 @@ export const runnerRoutes: ApiRoute[] = [
     method: 'PUT',
     path: '/runners/:runner_id',
     action: 'runner:address',
+    parameterNames,
     params: settingParams.extend({ runner_id: integer }),
     handle: async ({ caller, params }) =>
       Response.json(present(await updateRunner(caller, params.runner_id, inputOf(params)))),

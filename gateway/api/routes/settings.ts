@@ -30,6 +30,14 @@ export const settingsRoutes: ApiRoute[] = [
     method: 'PUT',
     path: '/application/settings',
     action: 'settings:manage',
+    parameterNames: {
+      url: 'external_authorization_service_url',
+      defaultLabel: 'external_authorization_service_default_label',
+      timeoutSeconds: 'external_authorization_service_timeout',
+      clientCert: 'external_auth_client_cert',
+      clientKey: 'external_auth_client_key',
+      clientKeyPass: 'external_auth_client_key_pass',
+    },
     params: z.object({
       external_authorization_service_enabled: optional(flag),
       external_authorization_service_url: clearable,

@@ -8,7 +8,7 @@ import {
   updateVariable,
   type VariableView,
 } from '@/core/variables/variables';
-import { BadRequest } from '../../refusal';
+import { BadRequest } from '../../bad-request';
 import { pageRequest, pageResponse, pagingParams } from '../paging';
 import { flag, optional, text } from '../params';
 import { created, namespaceRoutes, noContent, type ApiRoute } from '../route';
@@ -35,13 +35,13 @@ const keyParams = z.object({
 });
 
 const variableParams = keyParams.extend({
-  ...{
-    value: optional(text),
-    masked: optional(flag),
-    description: optional(text),
-    variable_type: optional(z.enum(['env_var', 'file'])),
-  },
-  ...{ protected: optional(flag), environment_scope: optional(text), masked_and_hidden: optional(flag) },
+  value: optional(text),
+  masked: optional(flag),
+  description: optional(text),
+  variable_type: optional(z.enum(['env_var', 'file'])),
+  protected: optional(flag),
+  environment_scope: optional(text),
+  masked_and_hidden: optional(flag),
 });
 
 function changesOf(params: z.output<typeof variableParams>): Partial<VariableInput> {

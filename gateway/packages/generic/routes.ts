@@ -3,11 +3,10 @@ import { MEGABYTE } from '@/core/input/size-limit';
 import { requireFile } from '@/core/packages/stored-file';
 import { publish } from '@/core/packages/publish';
 import { withUpload } from '@/core/packages/upload';
-import { presentPackageFile } from '../../api/entities';
 import { bodyOf } from '../../request-body';
 import { readRoute, writeRoute, type PackageCall, type PackageFormat } from '../shared/format';
 import { requireForm, requireSegment } from '../shared/names';
-import { download, published } from '../shared/responses';
+import { download, presentPackageFile, published } from '../shared/responses';
 
 const MAX_BYTES = 5120 * MEGABYTE;
 const FILE = /^(?<name>[^/]+)\/(?<version>[^/]+)\/(?<file>.+)$/;

@@ -3,7 +3,7 @@ import { Lexer, parse } from 'yaml';
 import { z } from 'zod';
 import { rejected } from '@/core/errors';
 import { MEGABYTE } from '@/core/input/size-limit';
-import { decodeText } from '@/core/input/text';
+import { decodeText, placeOfFault } from '@/core/input/text';
 import type { Upload } from '@/core/packages/upload';
 import { errorMessage } from '@/platform/errors';
 import { inspectTarball } from '../shared/archives';
@@ -30,15 +30,18 @@ const flag = optional(z.stringbool());
 // One field of the wrong type would make helm reject the whole index, so each is checked.
 const chartSchema = z
   .object({
-    ...{
-      apiVersion: text,
-      name: text,
-      version: text,
-      appVersion: text,
-      kubeVersion: text,
-      description: text,
-    },
-    ...{ type: text, home: text, icon: text, keywords: texts, sources: texts, deprecated: flag },
+    apiVersion: text,
+    name: text,
+    version: text,
+    appVersion: text,
+    kubeVersion: text,
+    description: text,
+    type: text,
+    home: text,
+    icon: text,
+    keywords: texts,
+    sources: texts,
+    deprecated: flag,
     annotations: optional(z.record(string.max(320), string)),
     maintainers: optional(z.array(z.object({ name: text, email: text, url: text }).partial())),
     dependencies: optional(
@@ -104,10 +107,7 @@ export function parseChart(bytes: Buffer): Chart {
     throw rejected('malformed', 'Chart.yaml must have fields, such as name and version.');
   const parsed = chartSchema.safeParse(document);
   if (!parsed.success)
-    throw rejected(
-      'malformed',
-      `Chart.yaml has a wrong value at "${parsed.error.issues[0]?.path.join('.').slice(0, 100)}".`,
-    );
+    throw rejected('malformed', `Chart.yaml has a wrong value at "${placeOfFault(parsed.error)}".`);
   const { name, version = '', apiVersion = 'v1' } = parsed.data;
   if (version !== version.trim() || !semver.valid(asSemver(version)))
     throw rejected('malformed', "The chart's version must be a semantic version, such as 1.2.3.");

@@ -1,9 +1,11 @@
 import { createHash } from 'node:crypto';
 import { buffer } from 'node:stream/consumers';
 import { missing } from '@/core/errors';
-import { contentOf, findVersions, type VersionWithFiles } from '@/core/packages/find';
+import { findVersions, type VersionWithFiles } from '@/core/packages/find';
 import type { PackageSource } from '@/core/packages/open';
-import { elementsAt, markup, parseXml, textOf, xmlDocument } from '../shared/markup';
+import { contentOf } from '@/core/packages/stored-file';
+import { markup, xmlDocument } from '../shared/markup';
+import { elementsAt, parseXml, textOf } from '../shared/xml';
 
 export const METADATA_FILE = 'maven-metadata.xml';
 

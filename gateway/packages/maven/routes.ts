@@ -1,14 +1,14 @@
 import { createHash } from 'node:crypto';
 import { readFile } from 'node:fs/promises';
 import { rejected } from '@/core/errors';
-import { MEGABYTE, readLimited } from '@/core/input/size-limit';
+import { MEGABYTE } from '@/core/input/size-limit';
 import { requireVersion, type VersionWithFiles } from '@/core/packages/find';
 import type { PackageSource, PackageTarget } from '@/core/packages/open';
 import { publish } from '@/core/packages/publish';
 import { withUpload } from '@/core/packages/upload';
 import type { Checksums } from '@/core/packages/view';
-import { BadRequest } from '../../refusal';
-import { bodyOf } from '../../request-body';
+import { BadRequest } from '../../bad-request';
+import { bodyOf, readSmallBody } from '../../request-body';
 import { readRoute, writeRoute, type PackageCall, type PackageFormat } from '../shared/format';
 import { requireSegment } from '../shared/names';
 import { download } from '../shared/responses';
@@ -67,10 +67,7 @@ async function verify(
   coordinates: Coordinates,
   algorithm: keyof Checksums,
 ): Promise<Response> {
-  const sent = await readLimited(bodyOf(call.context.env.incoming), {
-    what: 'The checksum',
-    maxBytes: MEGABYTE,
-  });
+  const sent = await readSmallBody(call.context, 'The checksum');
   const actual = (await find(target, coordinates)).files[0][algorithm];
   // Another deploy may have replaced the metadata since this client sent it.
   if (

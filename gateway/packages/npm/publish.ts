@@ -74,7 +74,10 @@ async function publishVersion(
     throw rejected('malformed', `The package.json in the tarball is not that of ${name}@${version}.`);
   }
   await publish(target, upload, {
-    ...{ type: 'npm', name, version, versionKey },
+    type: 'npm',
+    name,
+    version,
+    versionKey,
     metadata: Object.fromEntries(Object.entries(manifest).filter(([field]) => !DROPPED.test(field))),
     tags: Object.entries(document['dist-tags'])
       .filter(([, tagged]) => tagged === version)

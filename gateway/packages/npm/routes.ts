@@ -1,14 +1,13 @@
 import semver from 'semver';
 import { z } from 'zod';
 import { missing } from '@/core/errors';
-import { MEGABYTE, readLimited } from '@/core/input/size-limit';
 import { parseJson } from '@/core/input/text';
 import { packageDocument } from '@/core/packages/documents';
 import { requireVersions, type VersionWithFiles } from '@/core/packages/find';
 import { openProjectFor, type PackageTarget, type WriteAction } from '@/core/packages/open';
 import { requireFile } from '@/core/packages/stored-file';
 import { removeTag, setTag } from '@/core/packages/tags';
-import { bodyOf } from '../../request-body';
+import { readSmallBody } from '../../request-body';
 import {
   openSource,
   readRoute,
@@ -83,10 +82,7 @@ export const npm: PackageFormat = {
     writeRoute('PUT', PACKAGE, 'package:publish', putDocument),
 
     tagRoute('PUT', 'package:publish', async (versions, open, { context, params }) => {
-      const body = await readLimited(bodyOf(context.env.incoming), {
-        what: 'The version',
-        maxBytes: MEGABYTE,
-      });
+      const body = await readSmallBody(context, 'The version');
       const wanted = versionKeyOf(parseJson(body, 'The version', z.string().min(1)));
       const version = versions.find(({ versionKey }) => versionKey === wanted);
       if (!version) throw missing('package');

@@ -2,8 +2,8 @@ import type { Element } from '@xmldom/xmldom';
 import { rejected } from '@/core/errors';
 import type { Upload } from '@/core/packages/upload';
 import { inspectZip } from '../shared/archives';
-import { elementsAt, parseXml, textOf } from '../shared/markup';
 import { requireForm } from '../shared/names';
+import { elementsAt, parseXml, textOf } from '../shared/xml';
 import { isVersionRange, normaliseVersion } from './versions';
 
 const NUSPEC_ENTRY = { path: /^[^/]+\.nuspec$/i, name: '.nuspec' };
@@ -37,7 +37,7 @@ function requireId(what: string, id: string | undefined): string {
   return requireForm(
     what,
     id,
-    /^(?=.{1,100}$)[\p{L}\p{N}_]+([.+-][\p{L}\p{N}_]+)*$/u,
+    /^(?=.{1,100}$)[\p{L}\p{N}_]+([.-][\p{L}\p{N}_]+)*$/u,
     'use up to 100 letters, digits and _, with single . or - between them',
   );
 }
@@ -48,7 +48,8 @@ function attribute(element: Element, name: string): string {
 
 function dependenciesIn(parent: Element): DependencyGroup['dependencies'] {
   return elementsAt(parent, 'dependency').map((dependency) => {
-    const range = attribute(dependency, 'version');
+    // NuGet writes "any version" like this.
+    const range = attribute(dependency, 'version').replace(/^\(, \)$/, '');
     if (range && !isVersionRange(range))
       throw rejected(
         'malformed',
@@ -92,19 +93,17 @@ export function parseNuspec(bytes: Buffer): Nuspec {
       `The version "${text('version').slice(0, 100)}" in the .nuspec is not a NuGet version.`,
     );
   return {
-    ...{
-      id: requireId('id in the .nuspec', text('id')),
-      version,
-      originalVersion: text('version').replace(/\+.*/, ''),
-    },
-    ...{
-      title: text('title'),
-      authors: text('authors'),
-      description: text('description'),
-      summary: text('summary'),
-      tags: text('tags'),
-    },
-    ...{ projectUrl: url('projectUrl'), licenseUrl: url('licenseUrl'), iconUrl: url('iconUrl') },
+    id: requireId('id in the .nuspec', text('id')),
+    version,
+    originalVersion: text('version').replace(/\+.*/, ''),
+    title: text('title'),
+    authors: text('authors'),
+    description: text('description'),
+    summary: text('summary'),
+    tags: text('tags'),
+    projectUrl: url('projectUrl'),
+    licenseUrl: url('licenseUrl'),
+    iconUrl: url('iconUrl'),
     requireLicenseAcceptance: text('requireLicenseAcceptance').toLowerCase() === 'true',
     isSymbols: elementsAt(metadata, 'packageTypes', 'packageType').some(
       (type) => attribute(type, 'name').toLowerCase() === 'symbolspackage',

@@ -33,14 +33,12 @@ function push(
       throw rejected('missing-reference', `Push ${id} ${version} before its symbols.`);
     }
     await publish(target, upload, {
-      ...{
-        type: 'nuget',
-        name: id,
-        nameKey: id.toLowerCase(),
-        version,
-        versionKey: version.toLowerCase(),
-        metadata: nuspec,
-      },
+      type: 'nuget',
+      name: id,
+      nameKey: id.toLowerCase(),
+      version,
+      versionKey: version.toLowerCase(),
+      metadata: nuspec,
       file: {
         name: `${id}.${version}.${kind}`.toLowerCase(),
         key: kind,

@@ -2,9 +2,10 @@ import { missing } from '@/core/errors';
 import { findNameKeys } from '@/core/packages/find';
 import type { PackageSource } from '@/core/packages/open';
 import { readRoute, type PackageCall, type PackageRoute } from '../shared/format';
-import { countParam, findReleases } from './catalog';
+import { download } from '../shared/responses';
+import { countParam, findReleases, requireReleases } from './catalog';
 import { entryResponse, feedResponse, schemaResponse, serviceResponse, type Entry } from './v2-documents';
-import { isPrerelease, isSemVer1, versionKeyOf } from './versions';
+import { compareVersionKeys, isPrerelease, isSemVer1, versionKeyOf } from './versions';
 
 // Of OData, this reads just what NuGet's clients send.
 
@@ -21,8 +22,8 @@ function unquoted(literal = ''): string {
     .replaceAll("''", "'");
 }
 
-async function entriesOf(source: PackageSource, ids: string[]): Promise<Entry[]> {
-  const releases = await findReleases(source, ids);
+async function entriesOf(source: PackageSource, ids: string[], semVer1Only = false): Promise<Entry[]> {
+  const releases = (await findReleases(source, ids)).filter((release) => !semVer1Only || isSemVer1(release));
   const highest = new Map(releases.map((release) => [release.nameKey, release]));
   const highestStable = new Map(
     releases.filter((release) => !isPrerelease(release)).map((release) => [release.nameKey, release]),
@@ -34,6 +35,24 @@ async function entriesOf(source: PackageSource, ids: string[]): Promise<Entry[]>
   }));
 }
 
+const COMPARISONS: Partial<Record<string, number[]>> = {
+  eq: [0],
+  ge: [0, 1],
+  gt: [1],
+  le: [-1, 0],
+  lt: [-1],
+};
+
+/** PowerShell asks for a version or a range so. */
+function isWithinFilter({ versionKey }: Entry, filter: string): boolean {
+  const clauses = filter.includes(' or ')
+    ? []
+    : [...filter.matchAll(/\b(?:Normalized)?Version (eq|ge|gt|le|lt) '([^']*)'/g)];
+  return clauses.every(([, operator = '', version]) =>
+    COMPARISONS[operator]?.includes(Math.sign(compareVersionKeys(versionKey, versionKeyOf(version)))),
+  );
+}
+
 async function select(source: PackageSource, { context, params }: PackageCall): Promise<Entry[]> {
   const { id, searchTerm, includePrerelease, $filter = '', $orderby = '', semVerLevel } = context.req.query();
   const exactId = id ?? /\bId\)? eq ('[^']*')/.exec($filter)?.[1];
@@ -41,15 +60,15 @@ async function select(source: PackageSource, { context, params }: PackageCall): 
     exactId === undefined
       ? (await findNameKeys(source, 'nuget', { search: unquoted(searchTerm) })).slice(0, MAX_IDS)
       : [unquoted(exactId)];
-  const entries = (await entriesOf(source, ids)).filter(
+  // A client that does not announce SemVer 2 fails on a whole feed that has such a version.
+  const entries = (await entriesOf(source, ids, semVerLevel === undefined)).filter(
     (entry) =>
       (!$filter.includes('IsLatestVersion') || entry.isLatest) &&
       (!$filter.includes('IsAbsoluteLatestVersion') || entry.isAbsoluteLatest) &&
       (params.collection !== 'Search' || includePrerelease === 'true' || !isPrerelease(entry)) &&
-      // A client that does not announce SemVer 2 fails on a whole feed that has such a version.
-      (semVerLevel !== undefined || isSemVer1(entry)),
+      isWithinFilter(entry, $filter),
   );
-  return /^Version desc/.test($orderby) ? entries.reverse() : entries;
+  return /^(Normalized)?Version desc/.test($orderby) ? entries.reverse() : entries;
 }
 
 async function collection(source: PackageSource, call: PackageCall): Promise<Response> {
@@ -70,6 +89,9 @@ export const v2Routes: PackageRoute[] = [
   // This too needs a token: nuget 2.8 uses its stored credentials only if the root asks for them.
   readRoute(/^v2$/, (_, { base }) => serviceResponse(base)),
   readRoute(new RegExp(`^${V2_ROOT}/\\$metadata$`), schemaResponse),
+  readRoute(/^v2\/package\/(?<id>[^/]+)\/(?<version>[^/]+)$/, async (source, { context, params }) =>
+    download(context, (await requireReleases(source, params.id, params.version))[0]),
+  ),
   readRoute(
     new RegExp(`^${V2_ROOT}/(?<collection>Search|FindPackagesById|Packages)(?:\\(\\))?(?<count>/\\$count)?$`),
     collection,

@@ -1,3 +1,5 @@
+import semver from 'semver';
+
 const VERSION =
   /^(\d{1,10}(?:\.\d{1,10}){0,3})(?:-([0-9a-z-]+(?:\.[0-9a-z-]+)*))?(?:\+[0-9a-z-]+(?:\.[0-9a-z-]+)*)?$/i;
 const MAX_PART = 2_147_483_647;
@@ -30,18 +32,11 @@ export function isSemVer1({ versionKey }: { versionKey: string }): boolean {
   return /^[\d.]+(-[a-z][^.]*)?$/.test(versionKey);
 }
 
-function compareIdentifiers(a: string, b: string): number {
-  const [aIsNumber, bIsNumber] = [/^\d+$/.test(a), /^\d+$/.test(b)];
-  if (aIsNumber && bIsNumber) return Number(a) - Number(b);
-  if (aIsNumber || bIsNumber) return aIsNumber ? -1 : 1;
-  return a < b ? -1 : Number(a > b);
-}
-
 function compareLists(a: string[], b: string[]): number {
   return (
     a
       .slice(0, b.length)
-      .map((part, index) => compareIdentifiers(part, b[index] ?? ''))
+      .map((part, index) => semver.compareIdentifiers(part, b[index] ?? ''))
       .find(Boolean) ?? a.length - b.length
   );
 }

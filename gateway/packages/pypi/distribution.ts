@@ -88,7 +88,11 @@ export async function readDistribution(form: FormUpload): Promise<Publication> {
     requiresPython: fields.get('requires_python')?.trim() || inside?.get('requires-python'),
   };
   return {
-    ...{ type: 'pypi', name, nameKey, version, versionKey },
+    type: 'pypi',
+    name,
+    nameKey,
+    version,
+    versionKey,
     // Another spelling of the same file's name is still the same file.
     file: { name: fileName, key: tags?.toLowerCase() ?? 'source', metadata: facts },
     ifFileExists: { refuse: `File name has already been taken: ${fileName} already exists.` },

@@ -1,9 +1,11 @@
 import Negotiator from 'negotiator';
 import type { PackageDocument } from '@/core/packages/documents';
-import { contentOf, noteDownload } from '@/core/packages/find';
-import type { Downloadable, SentFile } from '@/core/packages/stored-file';
+import { contentOf, noteDownload, type Downloadable, type SentFile } from '@/core/packages/stored-file';
+import type { FileView } from '@/core/packages/view';
+import { attachment } from '@/platform/attachment';
 import type { GatewayContext } from '../../context';
-import { attachment, isFresh, sendBlob, sendBytes } from '../../send-blob';
+import { isFresh, sendBytes } from '../../send';
+import { sendBlob } from '../../send-blob';
 
 export function published(): Response {
   return Response.json({ message: '201 Created' }, { status: 201 });
@@ -37,4 +39,19 @@ export function sendFile(context: GatewayContext, file: SentFile): Promise<Respo
 export async function download(context: GatewayContext, version: Downloadable): Promise<Response> {
   if (context.env.incoming.method === 'GET') await noteDownload(version);
   return sendFile(context, version.files[0]);
+}
+
+export function presentPackageFile(file: FileView): object {
+  return {
+    id: file.id,
+    package_id: file.packageId,
+    created_at: file.createdAt,
+    // GitLab writes a file in a subfolder so.
+    file_name: file.name.replaceAll('/', '%2F'),
+    size: file.size,
+    file_md5: file.md5,
+    file_sha1: file.sha1,
+    file_sha256: file.sha256,
+    publisher: file.publisher,
+  };
 }

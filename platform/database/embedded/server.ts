@@ -1,5 +1,6 @@
 import { spawn } from 'node:child_process';
 import { once } from 'node:events';
+import { existsSync } from 'node:fs';
 import { open, stat } from 'node:fs/promises';
 import { createServer, type AddressInfo } from 'node:net';
 import { join } from 'node:path';
@@ -129,4 +130,8 @@ export async function runningEmbeddedPostgresUrl(dataDir: string): Promise<strin
   const layout = layoutOf(dataDir);
   const postmaster = await readPostmaster(layout.cluster);
   return postmaster?.ready ? urlOf(layout, postmaster.port) : undefined;
+}
+
+export function hasEmbeddedDatabase(dataDir: string): boolean {
+  return existsSync(layoutOf(dataDir).cluster);
 }

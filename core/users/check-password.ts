@@ -1,6 +1,6 @@
 import type { User } from '@/platform/database/client';
 import { countAttempt, forgetAttempts, refundAttempt, type RateLimit } from '@/platform/rate-limit';
-import { CoreError } from '../errors';
+import { CoreError, invalid } from '../errors';
 import { verifyPassword } from '../users/password-hash';
 
 const WINDOW_SECONDS = 10 * 60;
@@ -35,4 +35,9 @@ export async function checkPassword({ account, password, address }: PasswordAtte
     refundAttempt(PER_ACCOUNT, subject),
   ]);
   return true;
+}
+
+export async function requireCurrentPassword(user: User, password: string, address: string): Promise<void> {
+  if (!(await checkPassword({ account: user, password, address })))
+    throw invalid('currentPassword', 'passwordWrong');
 }

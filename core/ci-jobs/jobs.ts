@@ -2,13 +2,14 @@ import { unseal } from '@/platform/crypto/seal';
 import { db, type DeployToken, type Runner, type Transaction } from '@/platform/database/client';
 import { authorize, authorizeAnyCaller } from '../access/authorize';
 import type { Caller } from '../access/caller';
+import { DEPLOY_PREFIX, generateSecret, hashSecret } from '../access/secret';
 import { recordAudit } from '../audit/record';
 import { missing } from '../errors';
-import { DAY_MS } from '../input/expiry';
 import { isId } from '../input/fields';
 import type { NamespaceRef } from '../namespaces/ref';
+import { idsAtAndAbove } from '../namespaces/subtree';
+import { ago, DAY_MS, fromNow } from '../time';
 import { findCiToken } from '../tokens/ci-token';
-import { DEPLOY_PREFIX, generateSecret, hashSecret } from '../tokens/secret';
 import { usernameOf } from '../tokens/username';
 import { variableView, type VariableView } from '../variables/variables';
 import { predefinedVariables } from './predefined';
@@ -44,10 +45,10 @@ async function passwordFor(
 ): Promise<{ id: number | null; secret: string }> {
   if (!runner.jobScoped) return { id: null, secret: unseal(token.encryptedSecret ?? '') };
   await transaction.jobPassword.deleteMany({
-    where: { runnerId: runner.id, expiresAt: { lt: new Date(Date.now() - REMEMBERED_MS) } },
+    where: { runnerId: runner.id, expiresAt: { lt: ago(REMEMBERED_MS) } },
   });
   const secret = generateSecret(DEPLOY_PREFIX);
-  const expiresAt = new Date(Date.now() + runner.jobTimeoutSeconds * 1000);
+  const expiresAt = fromNow(runner.jobTimeoutSeconds * 1000);
   const { id } = await transaction.jobPassword.create({
     data: { runnerId: runner.id, deployTokenId: token.id, secretHash: hashSecret(secret), expiresAt },
   });
@@ -59,7 +60,7 @@ export async function startJob(caller: Caller, ref: NamespaceRef): Promise<Job> 
   const runner = await callingRunner(caller);
   const { namespace: project } = await authorize(caller, 'job:start', ref);
   const stored = await db().variable.findMany({
-    where: { holderId: { in: [...project.ancestorIds, project.id] } },
+    where: { holderId: { in: idsAtAndAbove(project) } },
     orderBy: { holderId: 'asc' },
   });
   const token = await findCiToken(project);

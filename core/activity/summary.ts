@@ -1,11 +1,9 @@
 import { db } from '@/platform/database/client';
 import { authorizeUser } from '../access/authorize';
 import type { Caller } from '../access/caller';
-import { DAY_MS, isoDate } from '../input/expiry';
 import type { NamespaceRef } from '../namespaces/ref';
+import { ago, DAY_MS, isoDate } from '../time';
 import { loadHeldToken } from '../tokens/find';
-
-export { listActivity, type ActivityView } from './list';
 
 const CHART_DAYS = 30;
 const MAX_OLD_SECRET_USERS = 20;
@@ -29,7 +27,7 @@ export async function summariseActivity(
     select: { generation: true },
   });
   const dates = Array.from({ length: CHART_DAYS }, (_, index) =>
-    isoDate(new Date(Date.now() - (CHART_DAYS - 1 - index) * DAY_MS)),
+    isoDate(ago((CHART_DAYS - 1 - index) * DAY_MS)),
   );
   const [counted, users] = await Promise.all([
     db().$queryRaw<ActivitySummary['days']>`

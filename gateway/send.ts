@@ -1,0 +1,44 @@
+import { RESPONSE_ALREADY_SENT } from '@hono/node-server/utils/response';
+import { errorCode } from '@/platform/errors';
+import { log } from '@/platform/log';
+import { sendAll } from '@/platform/send';
+import type { GatewayContext } from './context';
+
+export function isFresh(context: GatewayContext, etag: string): boolean {
+  return (context.env.incoming.headers['if-none-match'] ?? '')
+    .split(/\s*,\s*/)
+    .some((known) => known === '*' || known.replace(/^W\//, '') === etag);
+}
+
+/** Straight to the socket: a standard Response costs more than all the rest of a small request. */
+export function sendBytes(
+  { env: { outgoing } }: GatewayContext,
+  headers: Record<string, string>,
+  content: Uint8Array,
+): Response {
+  outgoing.writeHead(200, { ...headers, 'Content-Length': content.length }).end(content);
+  return RESPONSE_ALREADY_SENT;
+}
+
+export async function sendStream(
+  { env: { outgoing } }: GatewayContext,
+  status: number,
+  headers: Record<string, string>,
+  bytes: AsyncIterable<Uint8Array>,
+): Promise<Response> {
+  // Up to the first bytes, a failure can still be answered properly.
+  const chunks = bytes[Symbol.asyncIterator]();
+  const first = await chunks.next();
+  try {
+    outgoing.writeHead(status, headers);
+    await sendAll(first.done ? [] : [first.value], outgoing);
+    await sendAll({ [Symbol.asyncIterator]: () => chunks }, outgoing);
+    outgoing.end();
+  } catch (error) {
+    if (errorCode(error) !== 'ERR_STREAM_PREMATURE_CLOSE') log().warn({ err: error }, 'download cut short');
+    outgoing.destroy();
+  } finally {
+    await chunks.return?.();
+  }
+  return RESPONSE_ALREADY_SENT;
+}

@@ -1,0 +1,147 @@
+import type { Denial } from '@/core/access/denial';
+import type { ContentProblem, Failure, Rule } from '@/core/errors';
+import type { UpstreamProblem } from '@/platform/upstream/faults';
+
+/** What a machine is told. Each protocol puts it in its own kind of body. */
+export interface Refusal {
+  status: number;
+  message: string;
+  headers?: Record<string, string>;
+}
+
+function instant(date: Date): string {
+  return date.toISOString().replace(/\.\d+Z$/, 'Z');
+}
+
+function capitalised(word: string): string {
+  return word.charAt(0).toUpperCase() + word.slice(1);
+}
+
+function describeDenial(denial: Denial): Refusal {
+  switch (denial.reason) {
+    case 'no-credential':
+    case 'bad-credential':
+      return { status: 401, message: 'A valid token is required.' };
+    case 'expired':
+      return { status: 401, message: `This token expired at ${instant(denial.since)}.` };
+    case 'revoked':
+      return { status: 401, message: `This token was revoked at ${instant(denial.since)}.` };
+    case 'paused':
+      return { status: 401, message: `This token has been paused since ${instant(denial.since)}.` };
+    case 'secret-replaced':
+      return {
+        status: 401,
+        message: `This token was rotated, and this old secret stopped working at ${instant(denial.since)}.`,
+      };
+    case 'address-not-allowed':
+      return { status: 403, message: `This token is not allowed from the address ${denial.address}.` };
+    case 'job-over':
+      return {
+        status: 401,
+        message: `This job's password expired with its job at ${instant(denial.since)}.`,
+      };
+    case 'deploy-tokens-barred':
+      return {
+        status: 403,
+        message: 'Deploy tokens cannot be used while external authorization is enabled.',
+      };
+    case 'external-refusal':
+      return {
+        status: 403,
+        message: `External authorization denied access${denial.said ? `: ${denial.said}` : '.'}`,
+      };
+    case 'external-no-answer':
+      return {
+        status: 403,
+        message: 'The external authorization service did not respond, so access is denied.',
+      };
+    case 'deploy-token-not-accepted':
+      return { status: 401, message: 'A deploy token is not accepted here. Use a personal access token.' };
+    case 'user-blocked':
+      return { status: 403, message: "This token's user is blocked." };
+    case 'not-found':
+      return { status: 404, message: `${capitalised(denial.kind)} not found.` };
+    case 'missing-scope': {
+      const alternative = denial.orAllOf ? ` (${denial.orAllOf.join(' and ')} together also do)` : '';
+      return { status: 403, message: `This token lacks the ${denial.scope} scope${alternative}.` };
+    }
+    case 'not-for-deploy-tokens':
+      return {
+        status: 403,
+        message: `A deploy token cannot ${denial.verb}. Use a personal access token with the ${denial.personalScope} scope.`,
+      };
+    case 'group-token-required':
+      return {
+        status: 403,
+        message: "This is a project's deploy token. The dependency proxy needs a group token.",
+      };
+    case 'session-required':
+      return { status: 403, message: 'Only a user who is signed in to the console can do this.' };
+    case 'role-too-low':
+      return { status: 403, message: `This needs at least the ${capitalised(denial.role)} role.` };
+    case 'admin-required':
+      return { status: 403, message: 'Only an administrator can do this.' };
+  }
+}
+
+const RULES: Record<Rule, Refusal> = {
+  'last-owner': {
+    status: 403,
+    message: 'A top-level group must keep an Owner who is not blocked and whose membership does not expire.',
+  },
+  'last-admin': { status: 403, message: 'The last active administrator cannot be blocked.' },
+  'role-above-own': { status: 403, message: 'Nobody can give, change or remove a role above their own.' },
+  'proxy-off': { status: 404, message: "This group's dependency proxy is switched off." },
+  'own-expiry': { status: 403, message: 'Nobody can make their own membership last longer.' },
+  mirror: {
+    status: 403,
+    message: 'This project is a mirror, and takes no pushes. Push to the repository that it follows.',
+  },
+  'host-unreachable': {
+    status: 503,
+    message: 'The host that holds the repositories did not answer. Try again shortly.',
+  },
+  'token-revoked': { status: 400, message: 'This token is revoked, and cannot be changed.' },
+  'already-member': { status: 409, message: 'Member already exists' },
+};
+
+const CONTENT_STATUS: Partial<Record<ContentProblem, number>> = {
+  'too-large': 413,
+  'out-of-order': 416,
+  duplicate: 409,
+};
+
+// Never the upstream's 401, which would make a client doubt its own credentials.
+const UPSTREAM_STATUS: Record<UpstreamProblem, number> = {
+  unavailable: 502,
+  corrupt: 502,
+  refused: 404,
+  'rate-limited': 429,
+};
+
+export function describeFailure(failure: Failure): Refusal {
+  switch (failure.type) {
+    case 'denied':
+      return describeDenial(failure.denial);
+    case 'rule':
+      return RULES[failure.rule];
+    case 'missing':
+      return { status: 404, message: `${capitalised(failure.what)} not found.` };
+    case 'invalid':
+      return { status: 400, message: `Invalid ${failure.problems.map(({ field }) => field).join(', ')}.` };
+    case 'rejected':
+      return { status: CONTENT_STATUS[failure.problem] ?? 400, message: failure.message };
+    case 'upstream':
+      return {
+        status: UPSTREAM_STATUS[failure.problem],
+        message: failure.message,
+        headers: failure.retryAfterSeconds ? { 'Retry-After': String(failure.retryAfterSeconds) } : undefined,
+      };
+    case 'throttled':
+      return {
+        status: 429,
+        message: `Too many ${failure.what ? `${failure.what} from this address. Wait` : 'wrong credentials from this address. Check yours, or wait'} ${failure.retryAfterSeconds} seconds.`,
+        headers: { 'Retry-After': String(failure.retryAfterSeconds) },
+      };
+  }
+}

@@ -1,0 +1,16 @@
+import { config } from '../config/config';
+
+const PATIENCE_MS = 8000;
+
+/** From a console that runs by itself, to the node at GATEPASS_URL. */
+export async function postToHost(path: string, body: string): Promise<unknown> {
+  const response = await fetch(config().url + path, {
+    method: 'POST',
+    body,
+    redirect: 'error',
+    cache: 'no-store',
+    signal: AbortSignal.timeout(PATIENCE_MS),
+  });
+  if (!response.ok) throw new Error(`it answered ${response.status}`);
+  return response.json();
+}

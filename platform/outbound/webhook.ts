@@ -1,0 +1,44 @@
+import { createHmac, randomBytes } from 'node:crypto';
+import { errorMessage } from '../errors';
+import { postGuarded } from './guarded';
+
+const SIGNING_PREFIX = 'whsec_';
+const PATIENCE_MS = 10_000;
+
+interface Receiver {
+  url: string;
+  signingSecret: string;
+  token: string | null;
+}
+
+export function generateSigningSecret(): string {
+  return SIGNING_PREFIX + randomBytes(32).toString('base64');
+}
+
+/** Signed as the Standard Webhooks specification says. */
+function headersFor({ signingSecret, token }: Receiver, id: string, body: string): Record<string, string> {
+  const timestamp = String(Math.floor(Date.now() / 1000));
+  const key = Buffer.from(signingSecret.slice(SIGNING_PREFIX.length), 'base64');
+  return {
+    'content-type': 'application/json',
+    'user-agent': 'Gatepass',
+    'webhook-id': id,
+    'webhook-timestamp': timestamp,
+    'webhook-signature': `v1,${createHmac('sha256', key).update(`${id}.${timestamp}.${body}`).digest('base64')}`,
+    'x-gitlab-event': 'Resource Deploy Token Hook',
+    ...(token && { 'x-gitlab-token': token }),
+  };
+}
+
+/** Returns why the receiver did not take it, or null if it did. */
+export function postWebhook(receiver: Receiver, id: string, body: string): Promise<string | null> {
+  return postGuarded(
+    new URL(receiver.url),
+    headersFor(receiver, id, body),
+    body,
+    AbortSignal.timeout(PATIENCE_MS),
+  ).then(
+    (status) => (status >= 200 && status < 300 ? null : `HTTP ${status}`),
+    (error: unknown) => errorMessage(error).slice(0, 300),
+  );
+}

@@ -1,0 +1,92 @@
+import { LRUCache } from 'lru-cache';
+import { z } from 'zod';
+import { config } from '@/platform/config/config';
+import { requestTrusted } from '@/platform/outbound/trusted';
+import { singleFlight } from '@/platform/single-flight';
+import type { OutboundResponse } from '../outbound/trusted';
+import { unexpectedAnswer, UpstreamFault } from './faults';
+
+const SHORTEST_LIFE_SECONDS = 60; // What the token protocol assumes when the answer does not say.
+const SAFETY_SECONDS = 10;
+const MAX_TOKEN_LENGTH = 1024 * 1024;
+
+const authorizations = new LRUCache<string, string>({ max: 1000, ttl: SHORTEST_LIFE_SECONDS * 1000 });
+const fetchOnce = singleFlight<string>();
+
+const tokenSchema = z
+  .object({ token: z.string(), access_token: z.string(), expires_in: z.number() })
+  .partial();
+
+export interface UpstreamImage {
+  image: string;
+  /** Whose tokens these are. They are shared with nobody else. */
+  owner: string;
+  /** `<username>:<password>`, asked for only once the upstream wants it. */
+  credentials: () => string | undefined;
+}
+
+function keyOf({ owner, image }: UpstreamImage): string {
+  return `${owner} ${image}`;
+}
+
+function basicOf({ credentials }: UpstreamImage): string | undefined {
+  const pair = credentials();
+  return pair && `Basic ${Buffer.from(pair).toString('base64')}`;
+}
+
+async function readToken({ body }: OutboundResponse): Promise<z.output<typeof tokenSchema>> {
+  let text = '';
+  for await (const chunk of body as AsyncIterable<Buffer>)
+    if ((text += chunk.toString()).length > MAX_TOKEN_LENGTH) break;
+  try {
+    return tokenSchema.parse(JSON.parse(text));
+  } catch {
+    // The parser's message would quote the token.
+    throw new UpstreamFault('unavailable', 'sent an unreadable token');
+  }
+}
+
+function tokenUrl(challenge: string, image: string): URL {
+  const parameter = (name: string): string | undefined =>
+    new RegExp(`\\b${name}="?([^",]*)`, 'i').exec(challenge)?.[1];
+  const url = URL.parse(parameter('realm') ?? '');
+  if (!url || (config().proxyUpstream.startsWith('https:') && url.protocol !== 'https:')) {
+    throw new UpstreamFault('unavailable', 'named no secure token service');
+  }
+  const service = parameter('service');
+  if (service) url.searchParams.set('service', service);
+  url.searchParams.set('scope', `repository:${image}:pull`);
+  return url;
+}
+
+async function fetchBearer(source: UpstreamImage, challenge: string): Promise<string> {
+  const authorization = basicOf(source);
+  const response = await requestTrusted(tokenUrl(challenge, source.image), { authorization });
+  if (response.statusCode !== 200) {
+    await response.body.dump();
+    if (![401, 403].includes(response.statusCode)) throw unexpectedAnswer(response);
+    throw new UpstreamFault(
+      'unavailable',
+      authorization
+        ? "rejected the credentials in the group's proxy settings"
+        : "needs credentials, in the group's proxy settings",
+    );
+  }
+  const answer = await readToken(response);
+  const bearer = `Bearer ${answer.token || answer.access_token}`;
+  const seconds = Math.max(answer.expires_in ?? 0, SHORTEST_LIFE_SECONDS) - SAFETY_SECONDS;
+  authorizations.set(keyOf(source), bearer, { ttl: Math.floor(seconds * 1000) });
+  return bearer;
+}
+
+export function knownAuthorization(source: UpstreamImage): string | undefined {
+  return authorizations.get(keyOf(source));
+}
+
+/** The Authorization header that answers the upstream's 401, if there is one. */
+export async function answerChallenge(source: UpstreamImage, challenge: string): Promise<string | undefined> {
+  if (/^\s*bearer\s/i.test(challenge)) return fetchOnce(keyOf(source), () => fetchBearer(source, challenge));
+  const basic = basicOf(source);
+  authorizations.set(keyOf(source), basic);
+  return basic;
+}
