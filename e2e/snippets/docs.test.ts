@@ -1,0 +1,182 @@
+import { readdirSync, readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import { afterAll, beforeAll, expect, it } from 'vitest';
+import { admin, basic } from '../support/api';
+import { advertise, clone, GIT_ENV, git, remote } from '../support/git';
+import { image, PUSH, registryClient } from '../support/oci';
+import { deployablePom, dockerFiles, mavenFiles, nugetFiles } from '../support/package-clients';
+import { FORMATS, nupkg, wheel } from '../support/package-files';
+import { packageClient, workplace, WRITE } from '../support/packages';
+import { scratchFolder } from '../support/scratch';
+import { CHECKOUT, LAUNCHER, ROOT_TOKEN, startServer } from '../support/server';
+import { signIn } from '../support/session';
+import { startUpstream } from '../support/upstream';
+
+// Runs the shell blocks of the manual as they stand there, with only the host and the secrets filled in.
+
+const PAGES = [
+  'README.md',
+  'CONTRIBUTING.md',
+  ...readdirSync(join(CHECKOUT, 'docs')).map((name) => `docs/${name}`),
+];
+
+function blocksIn(page, language) {
+  const blocks = readFileSync(join(CHECKOUT, page), 'utf8').matchAll(
+    new RegExp(`^\`\`\`${language}\n(.*?)^\`\`\`$`, 'gms'),
+  );
+  return [...blocks].map(([, text]) => text);
+}
+
+const BLOCKS = PAGES.filter((page) => page.endsWith('.md')).flatMap((page) =>
+  blocksIn(page, 'sh').map((text) => ({ page, text })),
+);
+
+let server, upstream, root, group, project, token, host;
+
+beforeAll(async () => {
+  upstream = await startUpstream();
+  upstream.publish('library/alpine', '3', image());
+  server = await startServer({ env: { GATEPASS_DEPENDENCY_PROXY_UPSTREAM: upstream.url } });
+  host = new URL(server.url).host;
+  root = admin(server);
+  group = await root.group(undefined, { path: 'tanuki' });
+  project = await root.project(group, { path: 'awesome_project' });
+  // The manual's examples rotate and revoke the token with id 1.
+  await root.deployToken(project);
+  token = await root.deployToken(group, {
+    name: 'gitlab-deploy-token',
+    scopes: ['read_repository', ...PUSH, ...WRITE],
+  });
+  await registryClient(project.fullPath, token, server).push(image(), 'latest');
+});
+afterAll(() => server.stop().then(upstream.stop));
+
+function run(block, files = {}, { before = '', after = '', env = {} } = {}) {
+  const filled = block
+    .replace(/gatepass\.example\.com|localhost:3000/g, host)
+    .replaceAll('https:', 'http:')
+    .replace(/<username>|gitlab%2Bdeploy-token-1/, token.username)
+    .replace('<secret>', token.token)
+    .replace('glpat-...', `'${ROOT_TOKEN}'`)
+    .replaceAll('node cli/gatepass.mjs', 'gatepass');
+  const variables = {
+    ...GIT_ENV,
+    USERNAME: token.username,
+    SECRET: token.token,
+    TOKEN: ROOT_TOKEN,
+    P: `${server.url}/api/v4${project.api}/packages`,
+    ...env,
+  };
+  const gatepass = `#!/bin/sh\nexec node ${LAUNCHER} "$@"\n`;
+  return workplace({ 'bin/gatepass': gatepass, ...files }, variables).run([before, filled, after].join('\n'));
+}
+
+const packages = () => packageClient(project, token, server);
+const clones = async (block) =>
+  expect(await run(block, {}, { after: 'cat awesome_project/README.md' })).toContain(`# ${project.name}`);
+
+/** By a block's first words. A string says why it is not run here. */
+const CHECKS = {
+  'npm start': 'lifecycle.test.ts runs npm start, and demo.test.ts the demo',
+  'npm pack': 'install.test.ts packs, installs and serves',
+  'sudo -u gatepass': 'it needs the account and the file of the systemd unit',
+  'GATEPASS_URL=': 'these are settings, which two-nodes.test.ts uses',
+  'git clone http://gitlab': clones,
+  'git clone http://<username>': clones,
+  async 'curl --header "PRIVATE-TOKEN'(block) {
+    const shown = JSON.parse(blocksIn('docs/api.md', 'json')[0]);
+    const answer = JSON.parse(/\{.*\}/.exec(await run(block))[0]);
+    expect(Object.keys(answer)).toEqual(Object.keys(shown));
+    expect(answer).toMatchObject({ name: shown.name, scopes: shown.scopes, expires_at: shown.expires_at });
+  },
+  async 'export GATEPASS_URL=https://gatepass.example.com GATEPASS_RUNNER'(block) {
+    const runner = await root.create('/user/runners', {
+      runner_type: 'project_type',
+      project_id: project.id,
+    });
+    const output = await run(block.replace('glrt-...', runner.token), dockerFiles(host), {
+      after: 'docker images',
+    });
+    expect(output).toMatch(/awesome_project +latest/);
+  },
+  async 'ln -s'(block) {
+    const linked = block.replace('/opt/gatepass', CHECKOUT).replace('/usr/local/bin/', './');
+    expect(await run(linked, {}, { after: './gatepass run --help' })).toContain('Usage: gatepass run');
+  },
+  async 'echo "$SECRET" | docker login'(block) {
+    await registryClient(project.fullPath, token, server).push(image(), '1.0');
+    const before = `docker build --quiet --tag ${host}/${project.fullPath}/worker:1.0 .`;
+    const output = await run(block, dockerFiles(host), { before, after: 'docker images' });
+    expect(output).toMatch(block.includes('proxy') ? /containers\/alpine +3/ : /awesome_project +1\.0/);
+  },
+  async 'P=http'(block) {
+    const { folder } = await clone(remote(project, await root.member(project, 'developer')));
+    await git(folder, 'push', 'origin', 'main:refs/heads/release/1.0');
+    const output = await run(block, {}, { after: 'tar -tf app.tar.gz' });
+    expect(output).toContain(`# ${project.name}`);
+    expect(output).toContain('app/README.md');
+  },
+  async 'gatepass backup'(block) {
+    const [backup, restore] = block.replaceAll('/backups/', `${scratchFolder()}/`).split('\n');
+    await run(backup, {}, { env: server.settings });
+    expect(await run(restore, {}, { env: { GATEPASS_DATA_DIR: join(scratchFolder(), 'data') } })).toContain(
+      'Restored',
+    );
+  },
+  async 'nuget source'(block) {
+    const files = { ...nugetFiles(), 'mypkg.nupkg': await nupkg('mypkg', '1.0.0') };
+    expect(await run(block, files, { after: 'ls mypkg.1.0.0' })).toContain('mypkg.1.0.0.nupkg');
+  },
+  async 'npm config'(block) {
+    await packages().publish('npm', '@tanuki/widget', '1.0.0');
+    const files = { 'package.json': '{ "name": "@tanuki/app", "version": "1.0.0", "files": [] }' };
+    expect(await run(block, files, { after: 'ls node_modules/@tanuki' })).toMatch(/^widget$/m);
+    expect((await packages().get('npm/@tanuki/app')).status).toBe(200);
+  },
+  async 'twine upload'(block) {
+    const files = { 'dist/widget-1.0-py3-none-any.whl': await wheel('widget', '1.0') };
+    expect(await run(block, files, { after: 'cat installed/widget.py' })).toContain('VERSION = "1.0"');
+  },
+  async 'mvn deploy'(block) {
+    const credentials = blocksIn('docs/packages.md', 'xml')[0].replace('SECRET', token.token);
+    const settings = `<settings><servers>${credentials}</servers></settings>`;
+    await run(block, { ...mavenFiles(settings), 'pom.xml': deployablePom('lib', '1.0') });
+    expect((await packages().get('maven/com/example/lib/1.0/lib-1.0.pom')).status).toBe(200);
+  },
+  async 'curl --fail-with-body --header "Deploy-Token: $SECRET" --form'(block) {
+    const files = { 'mychart-1.0.0.tgz': await FORMATS.helm.make('mychart', '1.0.0') };
+    expect(await run(block, files, { after: 'helm search repo mychart' })).toContain('gatepass/mychart');
+  },
+  async 'curl --fail-with-body --header "Deploy-Token: $SECRET" --upload'(block) {
+    const [upload, download] = block.split('\n');
+    await run(upload, { app: 'the program' });
+    expect(await run(download, {}, { after: 'cat app' })).toContain('the program');
+  },
+  async 'node cli/gatepass.mjs reset-password'(block) {
+    await run(`echo 'a password of my own' | {\n${block}}`, {}, { env: server.settings });
+    expect((await signIn('root', 'a password of my own', server)).error).toBeNull();
+  },
+  async 'curl --data-urlencode'(block) {
+    const leaked = await root.deployToken(project);
+    await run(block, { 'leaked.txt': `${leaked.token}\n` });
+    expect((await advertise(project, basic(leaked.username, leaked.token))).text).toContain('revoked');
+  },
+  async 'export GATEPASS_URL=https://gatepass.example.com GATEPASS_TOKEN'(block) {
+    expect(await run(block, { 'secret.txt': token.token })).toMatch(
+      /Revoked token 1\.\n.*gitlab-deploy-token/,
+    );
+  },
+};
+
+const checkOf = ({ text }) => Object.entries(CHECKS).find(([start]) => text.startsWith(start))?.[1];
+
+it('knows every shell block of the manual, and no other', () => {
+  expect(BLOCKS.filter((block) => !checkOf(block))).toEqual([]);
+  expect(Object.keys(CHECKS).filter((start) => !BLOCKS.some(({ text }) => text.startsWith(start)))).toEqual(
+    [],
+  );
+});
+
+it.each(BLOCKS.filter((block) => typeof checkOf(block) === 'function'))('runs $text of $page', (block) =>
+  checkOf(block)(block.text),
+);
