@@ -5,6 +5,7 @@ import { serveRepository } from './git/app';
 import { createOperations } from './operations';
 import { createPackages } from './packages/app';
 import { liveness, readiness } from './probes';
+import { proxyRoutes } from './proxy/routes';
 import { createRegistry } from './registry/app';
 
 export function createGateway(): Hono<GatewayEnv> {
@@ -14,7 +15,7 @@ export function createGateway(): Hono<GatewayEnv> {
   app.route('/', createOperations());
   app.route('/api/v4', createPackages());
   app.route('/api/v4', createApi());
-  app.route('/', createRegistry());
+  app.route('/', createRegistry(proxyRoutes));
   // A repository can have any path. As a catch-all route it would make Hono chain two handlers for every request.
   app.notFound(serveRepository);
   return app;

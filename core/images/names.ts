@@ -50,6 +50,10 @@ export function imageAddress(instanceUrl: string, projectPath: string, suffix = 
 
 export const PROXY_INFIX = '/dependency_proxy/containers';
 
+export function isProxyName(name: string): boolean {
+  return name.includes(`${PROXY_INFIX}/`);
+}
+
 export function proxyPrefix(instanceUrl: string, groupPath: string): string {
   return imageAddress(instanceUrl, groupPath, PROXY_INFIX);
 }

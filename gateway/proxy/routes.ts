@@ -8,10 +8,6 @@ import { requireScope, type Endpoint, type RegistryCall, type RegistryRoute } fr
 
 const SEPARATOR = `${PROXY_INFIX}/`;
 
-export function isProxyName(name: string): boolean {
-  return name.includes(SEPARATOR);
-}
-
 function proxyRoute(
   endpoint: Endpoint,
   handle: (image: ProxiedImage, call: RegistryCall) => Promise<Response>,

@@ -1,13 +1,12 @@
 import { Hono } from 'hono';
 import { authorizeAnyCaller } from '@/core/access/authorize';
-import { isImageName } from '@/core/images/names';
+import { isImageName, isProxyName } from '@/core/images/names';
 import { BadRequest } from '../bad-request';
 import type { GatewayContext, GatewayEnv } from '../context';
 import { bearerCredential } from '../credentials';
-import { isProxyName, proxyRoutes } from '../proxy/routes';
 import { contentRoutes } from './content-routes';
 import { bearerChallenge, errorResponse } from './errors';
-import { identifyClient, type Endpoint } from './route';
+import { identifyClient, type Endpoint, type RegistryRoute } from './route';
 import { scopeFor } from './scopes';
 import { serveToken } from './token';
 import { uploadRoutes } from './upload-routes';
@@ -32,7 +31,7 @@ function parsePath(path: string): { endpoint?: Endpoint; name: string; reference
   return { name: '', reference: '' };
 }
 
-async function dispatch(context: GatewayContext): Promise<Response> {
+async function dispatch(context: GatewayContext, proxyRoutes: RegistryRoute[]): Promise<Response> {
   context.env.outgoing.setHeader('Docker-Distribution-API-Version', 'registry/2.0');
   const { endpoint, name, reference } = parsePath(context.req.path);
   const method = context.req.method === 'HEAD' ? 'GET' : context.req.method;
@@ -58,9 +57,10 @@ async function dispatch(context: GatewayContext): Promise<Response> {
   }
 }
 
-export function createRegistry(): Hono<GatewayEnv> {
+/** The dependency proxy speaks the same protocol, at names of its own. */
+export function createRegistry(proxyRoutes: RegistryRoute[]): Hono<GatewayEnv> {
   const app = new Hono<GatewayEnv>();
   app.on(['GET', 'POST'], '/jwt/auth', serveToken);
-  app.all('/v2/*', dispatch);
+  app.all('/v2/*', (context) => dispatch(context, proxyRoutes));
   return app;
 }

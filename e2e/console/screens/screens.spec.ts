@@ -19,9 +19,8 @@ const EVERY_LOOK = Object.keys(SCENES).flatMap((scene) =>
   ),
 );
 const SOME_LOOKS = [
-  ['long', 'en-US', 'light', 1440],
   ['long', 'ko-KR', 'dark', 390],
-  ['empty', 'en-US', 'dark', 1440],
+  ['empty', 'en-US', 'light', 1440],
 ];
 
 /** Ten times less than what the Web Vitals call good. A font that arrives moves text by a pixel or two. */
