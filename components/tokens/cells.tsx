@@ -32,8 +32,8 @@ export function Expiry({ at, revoked }: { at: Date | null; revoked?: boolean }):
 }
 
 export function LastUse({ at, withTime }: { at: Date | null | undefined; withTime?: boolean }): ReactNode {
-  const t = useTranslations('tokens');
-  return at ? <Day value={at} withTime={withTime} /> : <Absent>{t('neverUsed')}</Absent>;
+  const t = useTranslations('common');
+  return at ? <Day value={at} withTime={withTime} /> : <Absent>{t('notYet')}</Absent>;
 }
 
 export function Scopes({ scopes }: { scopes: string[] }): ReactNode {

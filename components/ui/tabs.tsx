@@ -11,12 +11,12 @@ interface TabsProps {
 export function Tabs({ label, tabs }: TabsProps): ReactNode {
   return (
     <Primitive.Root defaultValue={tabs[0]?.id}>
-      <Primitive.List aria-label={label} className="flex flex-wrap gap-x-1 border-b">
+      <Primitive.List aria-label={label} className="flex flex-wrap border-b">
         {tabs.map(({ id, title }) => (
           <Primitive.Trigger
             key={id}
             value={id}
-            className="-mb-px border-b-2 border-transparent px-2.5 py-2 font-medium text-muted -outline-offset-2 hover:text-ink aria-selected:border-accent aria-selected:text-ink"
+            className="-mb-px border-b-2 border-transparent px-2 py-2 font-medium text-muted -outline-offset-2 hover:text-ink aria-selected:border-accent aria-selected:text-ink"
           >
             {title}
           </Primitive.Trigger>

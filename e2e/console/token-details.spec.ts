@@ -136,7 +136,7 @@ test('a token is limited, rotated, paused and revoked from its page', async ({
       timeout: 500,
     }),
   );
-  await expect(page.getByText('never used: read_registry.')).toBeVisible();
+  await expect(page.getByText('never used read_registry.')).toBeVisible();
   await button(page, 'End overlap').click();
   await confirm(page, 'End overlap');
   await expect(page.getByText('The old secret still works')).toBeHidden();

@@ -5,8 +5,14 @@ export function panelStates(page, text) {
   const submit = () => button(page, text.deployTokens.form.submit).click();
   const isAction = (route) => 'next-action' in route.request().headers();
   const held = [];
+  const menu = button(page, text.shell.openMenu);
   return {
+    async menu() {
+      if (await menu.isVisible()) await menu.press('Enter');
+      await expect(button(page, text.shell.signOut)).toBeVisible();
+    },
     async search() {
+      await page.keyboard.press('Escape');
       await page.keyboard.press('/');
       await expect(page.getByRole('option', { name: 'shop' }).first()).toBeVisible();
     },
