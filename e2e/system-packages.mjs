@@ -11,10 +11,13 @@ export function findProgram(name) {
   return folders.map((folder) => join(folder, name)).find((path) => existsSync(path));
 }
 
+const MACOS_CHROME = '/Applications/Google Chrome.app/Contents/MacOS/Google Chrome';
+
 export function findChromium() {
   return (
     process.env.CHROMIUM_PATH ??
-    ['chromium', 'chromium-browser', 'google-chrome'].map(findProgram).find(Boolean)
+    ['chromium', 'chromium-browser', 'google-chrome'].map(findProgram).find(Boolean) ??
+    (existsSync(MACOS_CHROME) ? MACOS_CHROME : undefined)
   );
 }
 
@@ -80,7 +83,7 @@ export function ensureSystemPackages(names = Object.keys(NEEDED)) {
   const install = ['install', '-y', '--no-install-recommends', ...missing];
   if (process.getuid?.() !== 0 || !existsSync('/etc/debian_version')) {
     console.error(
-      `The tests need ${missing.join(', ')}. On Debian, install with:\n  sudo apt-get ${install.join(' ')}`,
+      `This needs ${missing.join(', ')}. On Debian, install with:\n  sudo apt-get ${install.join(' ')}`,
     );
     process.exit(1);
   }

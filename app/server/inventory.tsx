@@ -1,9 +1,8 @@
-import { Download } from 'lucide-react';
 import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { LifetimeButton } from '@/components/inventory/lifetime';
 import { InventoryList } from '@/components/inventory/list';
-import { buttonClasses } from '@/components/ui/button';
+import { DownloadLink } from '@/components/ui/download-link';
 import { PageHeader } from '@/components/ui/page-header';
 import type { Caller } from '@/core/access/caller';
 import { listInventory } from '@/core/tokens/inventory';
@@ -31,12 +30,7 @@ export async function inventoryOf(
         description={t(`inventory.description.${group ? 'group' : 'instance'}`)}
       >
         {canManage && <LifetimeButton group={group} lifetime={await getLifetime(caller, group)} />}
-        {page.total > 0 && (
-          <a href={exportUrl} download className={buttonClasses({})}>
-            <Download />
-            {t('inventory.export')}
-          </a>
-        )}
+        {page.total > 0 && <DownloadLink href={exportUrl}>{t('inventory.export')}</DownloadLink>}
       </PageHeader>
       <InventoryList
         {...{ group, page, search }}

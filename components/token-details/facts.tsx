@@ -17,7 +17,11 @@ export function TokenFacts({ token }: { token: DeployTokenView }): ReactNode {
         {token.lastUsedIp && <span className="ml-1.5 text-muted">{code(token.lastUsedIp)}</span>}
       </>
     ),
-    [t('tokens.expires')]: <Expiry at={token.expiresAt} revoked={token.revoked} />,
+    [t(token.revokedAt ? 'tokenDetails.revokedAt' : 'tokens.expires')]: token.revokedAt ? (
+      <Day value={token.revokedAt} withTime />
+    ) : (
+      <Expiry at={token.expiresAt} />
+    ),
     [t('tokens.scopes')]: <Scopes scopes={token.scopes} />,
     [t('tokenDetails.allowedIps')]:
       token.allowedIps.length > 0 ? (
@@ -25,10 +29,14 @@ export function TokenFacts({ token }: { token: DeployTokenView }): ReactNode {
       ) : (
         <Absent>{t('tokenDetails.anyAddress')}</Absent>
       ),
-    [t(token.rotatedAt ? 'tokenDetails.rotated' : 'tokens.created')]: (
+    [t('reveal.secret')]: (
       <>
-        <Day value={token.rotatedAt ?? token.createdAt} />{' '}
-        <span className="ml-1.5 text-muted">{code(`••••${token.lastFour}`)}</span>
+        {code(`••••${token.lastFour}`)}{' '}
+        <span className="ml-1.5 text-muted">
+          {t.rich(token.rotatedAt ? 'tokenDetails.rotated' : 'tokenDetails.created', {
+            day: () => <Day value={token.rotatedAt ?? token.createdAt} />,
+          })}
+        </span>
       </>
     ),
   };

@@ -16,8 +16,8 @@ export function Link({ children, ...props }: ComponentProps<typeof NextLink> & {
     <NextLink
       prefetch={false}
       onNavigate={(event) => {
-        // A browser without a network still reaches a server on its own machine, so ask before giving up.
-        if (navigator.onLine) return;
+        // Asking first costs a round trip, which is worth it only when a failure is likely or would lose a form.
+        if (navigator.onLine && !document.querySelector('#content form:not([role=search])')) return;
         event.preventDefault();
         ifConnected(() => push(props.href));
       }}

@@ -14,6 +14,7 @@ export interface DeployTokenView {
   createdAt: Date;
   expiresAt: Date | null;
   revoked: boolean;
+  revokedAt: Date | null;
   expired: boolean;
   disabled: boolean;
   description: string;
@@ -41,6 +42,7 @@ export function deployTokenView(token: DeployToken): DeployTokenView {
     createdAt: token.createdAt,
     expiresAt: token.expiresAt,
     revoked: token.revokedAt !== null,
+    revokedAt: token.revokedAt,
     expired: hasExpired(token.expiresAt),
     disabled: token.disabledAt !== null,
     description: token.description,

@@ -2,6 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { createGateway } from '@/gateway/app';
+import { REPOSITORY_ROUTES } from '@/gateway/git/app';
 import { PACKAGE_FORMATS } from '@/gateway/packages/app';
 import { proxyRoutes } from '@/gateway/proxy/routes';
 import { IMAGE_ROUTES } from '@/gateway/registry/app';
@@ -115,6 +116,9 @@ it("refuses another group's token on every route of the registry, the proxy, the
       asOutsider('GET', `/${project.fullPath}/-/${path}`),
     ),
   ];
+  const paths = requests.map(([name]) => name.split(/[ ?]/)[1]);
+  const untried = REPOSITORY_ROUTES.filter(({ pattern }) => !paths.some((path) => pattern.test(path)));
+  expect(untried).toEqual([]);
   expect(without(await decisionsOn(requests), 'not-found')).toEqual([]);
 });
 
@@ -127,16 +131,18 @@ it('refuses every server action without a session', async () => {
 });
 
 it('sends a browser without a session from every page but the public ones to sign in', async () => {
-  const pages = Object.values(
+  const pages = Object.entries(
     JSON.parse(readFileSync(join(CHECKOUT, '.next/app-path-routes-manifest.json'), 'utf8')),
   );
-  const open = [];
-  for (const page of pages.filter((path) => !path.startsWith('/api/v4/'))) {
-    const response = await fetch(
-      server.url + page.replace('[id]', '1').replace(/\[\.\.\.\w+\]/, project.fullPath),
-      { redirect: 'manual' },
-    );
-    if (!response.headers.get('location')?.startsWith('/users/sign_in')) open.push(page);
+  const open = new Set();
+  for (const [file, page] of pages.filter(([, path]) => !path.startsWith('/api/v4/'))) {
+    const url = server.url + page.replace('[id]', '1').replace(/\[\.\.\.\w+\]/, project.fullPath);
+    for (const method of file.endsWith('/route')
+      ? ['GET', 'HEAD', 'POST', 'PUT', 'PATCH', 'DELETE']
+      : ['GET']) {
+      const { status, headers } = await fetch(url, { method, redirect: 'manual' });
+      if (status !== 405 && !headers.get('location')?.startsWith('/users/sign_in')) open.add(page);
+    }
   }
-  expect(open.sort()).toEqual(PUBLIC_PAGES);
+  expect([...open].sort()).toEqual(PUBLIC_PAGES);
 });

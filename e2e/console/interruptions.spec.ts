@@ -30,6 +30,35 @@ test('a lost connection is explained, by a form, a link and a switch of language
   await expect(page.getByRole('dialog')).toContainText('patient');
 });
 
+test('a link leaves an open form only once the server answers', async ({ page, scene: { project } }) => {
+  await visit(page, panelUrl(project));
+  await fillTokenForm(page, 'patient');
+  await page.route('**', (route) => route.abort('connectionrefused'));
+  await link(page, 'Members').click();
+  await expect(page.getByRole('listitem').filter({ hasText: OFFLINE })).toBeVisible();
+  await expect(nameField(page)).toHaveValue('patient');
+
+  await page.unrouteAll();
+  await link(page, 'Members').click();
+  await expect(page.getByRole('heading', { level: 1 })).toHaveText('Members');
+});
+
+test('an export explains an ended session, and saves the file after a new sign-in', async ({
+  page,
+  scene: { root, group, owner },
+}) => {
+  const saved = [];
+  page.on('download', (download) => saved.push(download.suggestedFilename()));
+  await root.deployToken(group);
+  await visit(page, `${group.web_url}/-/deploy_tokens`);
+  await page.context().clearCookies();
+  await link(page, 'Export CSV').click();
+  await expect(page.getByText(SIGNED_OUT)).toBeVisible();
+  await actAs(page, owner);
+  await link(page, 'Export CSV').click();
+  await expect.poll(() => saved).toEqual([expect.stringMatching(/\.csv$/)]);
+});
+
 test('an ended session is explained by a filter, which keeps its text, and by the sign-in page', async ({
   page,
   scene: { project, owner },
@@ -67,6 +96,7 @@ test('a token that was revoked in another tab keeps the edit, says why, and then
 
   await button(page, 'Cancel').click();
   await expect(page.getByText('Whatever still tries it')).toBeVisible();
+  await expect(page.locator('dt:text-is("Revoked") + dd time')).toBeVisible();
   await expect(button(page, 'Rotate')).toHaveCount(0);
   await expect(page.getByRole('heading', { level: 1 })).toBeFocused();
 });

@@ -43,7 +43,8 @@ export async function runDemo({ keep, screenshots = hasDisplay() ? undefined : '
     ['SIGINT', 'SIGTERM', 'SIGHUP'].forEach((signal) => process.on(signal, stop)),
   );
   console.log('Starting a throwaway instance...');
-  const server = await startServer();
+  // Unlike a test's, this proxy has its usual upstream. Only a visitor's own pull goes there.
+  const server = await startServer({ env: { GATEPASS_DEPENDENCY_PROXY_UPSTREAM: undefined } });
 
   async function show() {
     console.log('Filling it with examples, through its API and protocols...');

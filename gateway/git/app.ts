@@ -26,16 +26,9 @@ function render({ status, message, headers }: Refusal): Response {
   });
 }
 
-function dispatch(context: GatewayContext): Promise<Response> | Response {
+function serveSmartHttp(context: GatewayContext): Promise<Response> {
   const { path, method } = context.req;
-  if (DOWNLOAD_PATH.test(path)) return serveDownload(context);
-  if (LFS_PATH.test(path)) return serveLfs(context);
-  const [, projectPath, endpoint] = GIT_ENDPOINT.exec(path) ?? [];
-  if (!projectPath)
-    return isGitPath(path)
-      ? render({ status: 404, message: 'Not found.' })
-      : Response.json({ error: '404 Not Found' }, { status: 404 });
-
+  const [, projectPath = '', endpoint] = GIT_ENDPOINT.exec(path) ?? [];
   const advertising = endpoint === 'info/refs';
   const action = ACTIONS.get(advertising ? context.req.query('service') : endpoint);
   if (!action || method !== (advertising ? 'GET' : 'POST')) {
@@ -44,9 +37,22 @@ function dispatch(context: GatewayContext): Promise<Response> | Response {
   return serveGit(context, { action, projectPath, phase: advertising ? 'advertisement' : 'result' });
 }
 
+export const REPOSITORY_ROUTES: { pattern: RegExp; serve: (context: GatewayContext) => Promise<Response> }[] =
+  [
+    { pattern: DOWNLOAD_PATH, serve: serveDownload },
+    { pattern: LFS_PATH, serve: serveLfs },
+    { pattern: GIT_ENDPOINT, serve: serveSmartHttp },
+  ];
+
 export async function serveRepository(context: GatewayContext): Promise<Response> {
+  const { path } = context.req;
+  const route = REPOSITORY_ROUTES.find(({ pattern }) => pattern.test(path));
+  if (!route)
+    return isGitPath(path)
+      ? render({ status: 404, message: 'Not found.' })
+      : Response.json({ error: '404 Not Found' }, { status: 404 });
   try {
-    return await dispatch(context);
+    return await route.serve(context);
   } catch (error) {
     return render(await refusalFor(error));
   }
