@@ -1,5 +1,5 @@
 import { defineConfig } from '@playwright/test';
-import { findChromium } from './e2e/system-packages.mjs';
+import { findTestBrowser } from './e2e/system-packages.mjs';
 
 export default defineConfig({
   testDir: 'e2e/console',
@@ -17,7 +17,7 @@ export default defineConfig({
     screenshot: 'only-on-failure',
     actionTimeout: 20_000,
     launchOptions: {
-      executablePath: findChromium(),
+      executablePath: findTestBrowser(),
       args: [
         '--disable-quic',
         '--disable-background-networking',

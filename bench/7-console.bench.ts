@@ -1,4 +1,5 @@
 import { chromium } from '@playwright/test';
+import { findChromium } from '../e2e/system-packages.mjs';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import playwright from '../playwright.config';
 import { query } from '../e2e/support/database';
@@ -50,7 +51,7 @@ function watchForRows() {
 }
 
 it('paints the settings page with 1,000 tokens, with an empty cache', async () => {
-  const browser = await chromium.launch(playwright.use.launchOptions);
+  const browser = await chromium.launch({ ...playwright.use.launchOptions, executablePath: findChromium() });
   async function open() {
     const context = await browser.newContext({ viewport: playwright.use.viewport });
     const [name, value] = cookie.split('=');

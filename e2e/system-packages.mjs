@@ -21,6 +21,11 @@ export function findChromium() {
   );
 }
 
+/** With no window to draw, the headless shell runs the tests in little over half the time. */
+export function findTestBrowser() {
+  return process.env.CHROMIUM_PATH ?? findProgram('chromium-headless-shell') ?? findChromium();
+}
+
 /** The folder of Debian's newest PostgreSQL server. */
 export function findPostgres() {
   const versions = existsSync('/usr/lib/postgresql')
@@ -37,6 +42,8 @@ export function findPython(module) {
     (python) => spawnSync(python, ['-c', `import ${module}`]).status === 0,
   );
 }
+
+const canInstall = () => process.getuid?.() === 0 && existsSync('/etc/debian_version');
 
 /** Each Debian package that the tests need, with how to tell that it is there. */
 const NEEDED = {
@@ -64,6 +71,8 @@ const NEEDED = {
   'libmaven-dependency-plugin-java': () => existsSync(`${MAVEN_PLUGINS}/maven-dependency-plugin`),
   junit4: () => existsSync(`${MAVEN_REPOSITORY}/junit/junit/4.x`),
   chromium: findChromium,
+  // It only saves time, so nobody is asked to install it.
+  'chromium-headless-shell': () => !canInstall() || findProgram('chromium-headless-shell'),
   'python3-gitlab': () => findPython('gitlab'),
 };
 
@@ -81,7 +90,7 @@ export function ensureSystemPackages(names = Object.keys(NEEDED)) {
   const missing = names.filter((name) => !(NEEDED[name] ?? FOR_BENCHMARKS[name])());
   if (missing.length === 0) return;
   const install = ['install', '-y', '--no-install-recommends', ...missing];
-  if (process.getuid?.() !== 0 || !existsSync('/etc/debian_version')) {
+  if (!canInstall()) {
     console.error(
       `This needs ${missing.join(', ')}. On Debian, install with:\n  sudo apt-get ${install.join(' ')}`,
     );

@@ -4,6 +4,7 @@ import { chromium } from '@playwright/test';
 import playwright from '../../playwright.config';
 import setupScratch from '../support/scratch-setup';
 import { startServer } from '../support/server';
+import { findChromium } from '../system-packages.mjs';
 import { fillWithExamples } from './examples';
 import { tour } from './tour';
 
@@ -13,6 +14,7 @@ const hasDisplay = () =>
 async function showConsole(examples, folder) {
   const browser = await chromium.launch({
     ...playwright.use.launchOptions,
+    executablePath: findChromium(),
     headless: Boolean(folder),
     slowMo: folder ? 0 : 250,
     handleSIGINT: false,
