@@ -61,6 +61,9 @@ export default defineConfig(
       ],
     },
   },
+  // `tsc` does not read these, and CI never runs the benchmarks.
+  { files: TESTS, rules: { 'no-undef': 'error' } },
+  { files: ['e2e/console/**', 'bench/*-console.bench.ts'], languageOptions: { globals: globals.browser } },
   layer('platform', [], WEB),
   layer('core', ['platform'], WEB),
   layer('gateway', ['core', 'platform']),

@@ -1,4 +1,5 @@
 import { expect, it } from 'vitest';
+import { DEPLOY_PREFIX, generateSecret, hashSecret } from '@/core/access/secret';
 import { basic } from '../e2e/support/api';
 import { query } from '../e2e/support/database';
 import { projectScene, startGatepass } from './support/gatepass';
