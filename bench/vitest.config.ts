@@ -1,3 +1,4 @@
+import { join } from 'node:path';
 import { defineConfig } from 'vitest/config';
 import { BaseSequencer } from 'vitest/node';
 
@@ -8,6 +9,7 @@ class ByName extends BaseSequencer {
 }
 
 export default defineConfig({
+  resolve: { alias: { '@': join(import.meta.dirname, '..') } },
   test: {
     include: ['bench/*.bench.ts'],
     globalSetup: ['bench/support/setup.ts'],
