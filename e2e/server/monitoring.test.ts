@@ -35,6 +35,16 @@ it('shows metrics to their own token and to administrators, and that token nothi
   ).toBe(401);
 });
 
+it("refuses metrics to an administrator's token that lacks the scope or is revoked", async () => {
+  const root = admin(server);
+  const reader = await root.personalToken({ id: 1 }, ['read_api']);
+  const cloner = await root.personalToken({ id: 1 }, ['read_repository']);
+  expect((await scrape(reader.token)).status).toBe(200);
+  expect((await scrape(cloner.token)).status).toBe(403);
+  await root.delete(`/personal_access_tokens/${reader.id}`);
+  expect((await scrape(reader.token)).status).toBe(401);
+});
+
 it('counts requests, latency, decisions by reason and tokens about to expire', async () => {
   for (const service of ['git-upload-pack', 'git-upload-pack', 'git-receive-pack']) await fetchRefs(service);
   expect((await (await scrape(SCRAPER)).text()).split('\n')).toEqual(
