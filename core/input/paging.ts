@@ -1,7 +1,7 @@
 import { z } from 'zod';
 import { validate } from './validate';
 
-const DEFAULT_PER_PAGE = 20;
+export const DEFAULT_PER_PAGE = 20;
 export const MAX_PER_PAGE = 100;
 const COUNTED_AHEAD = 1000;
 const MAX_PAGE = 10_000_000;

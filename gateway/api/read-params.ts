@@ -6,7 +6,7 @@ const MAX_FORM_FIELDS = 1000;
 
 export type RawParams = Record<string, unknown>;
 
-/** Repeated names and `name[]` make a list, as in GitLab. */
+/** As in GitLab, repeated names and `name[]` make a list, `name[key]` an object, and `name[][key]` a list of objects. */
 export function paramsFromFields(fields: Iterable<[string, unknown]>): RawParams {
   const params = new Map<string, unknown>();
   let count = 0;
@@ -14,6 +14,18 @@ export function paramsFromFields(fields: Iterable<[string, unknown]>): RawParams
     count++;
     if (count > MAX_FORM_FIELDS)
       throw new BadRequest(`A request can have at most ${MAX_FORM_FIELDS} parameters.`);
+    const [, outer, inList, key] =
+      /^(\w+_attributes|allowed_to_\w+)(\[\d*\])?\[([a-z_]+)\]$/.exec(field) ?? [];
+    if (outer && key) {
+      const known = params.get(outer);
+      params.set(
+        outer,
+        inList
+          ? [...[known ?? []].flat(), { [key]: value }]
+          : { ...(typeof known === 'object' && known), [key]: value },
+      );
+      continue;
+    }
     const name = field.replace(/\[\d*\]$/, '');
     const earlier = params.has(name) ? [params.get(name)].flat() : [];
     params.set(name, name === field && earlier.length === 0 ? value : [...earlier, value]);

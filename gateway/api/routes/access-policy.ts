@@ -2,9 +2,9 @@ import { z } from 'zod';
 import { previewAccessPolicy } from '@/core/access-policy/preview';
 import { getAccessPolicy, updateAccessPolicy, type AccessPolicyView } from '@/core/access-policy/settings';
 import type { Restriction } from '@/core/access/restriction-names';
-import { SECRET_PARAMS } from '../paging';
 import { flag, optional } from '../params';
 import { namespaceRoutes, noParams, type ApiRoute } from '../route';
+import { strictly } from '../strict-params';
 
 const switches = z.object({
   exclusive_package_names: optional(flag),
@@ -12,20 +12,6 @@ const switches = z.object({
   restrict_group_variables: optional(flag),
   pause_runners_of_leavers: optional(flag),
 });
-
-const ACCEPTED = new Set([...Object.keys(switches.shape), 'id', 'inherited_from', ...SECRET_PARAMS]);
-
-/** Other routes ignore unknown parameters. Here a misspelt switch would get 200, and stay off. */
-const changes = switches
-  .loose()
-  .refine(
-    (given) => Object.keys(given).every((name) => ACCEPTED.has(name)),
-    `A parameter is unknown. The switches are ${Object.keys(switches.shape).join(', ')}`,
-  )
-  .refine(
-    (given) => Object.keys(switches.shape).some((name) => given[name] !== undefined),
-    `Give at least one of ${Object.keys(switches.shape).join(', ')}`,
-  );
 
 function inSnakeCase(
   values: Partial<Record<Restriction, unknown>>,
@@ -68,7 +54,7 @@ export const accessPolicyRoutes: ApiRoute[] = [
       method: 'PUT',
       path: '/access_policy',
       action: 'access-policy:manage',
-      params: changes,
+      params: strictly(switches.shape, ['inherited_from']),
       handle: async ({ caller, ref, params }) =>
         policyResponse(
           await updateAccessPolicy(caller, ref, {
