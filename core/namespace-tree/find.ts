@@ -20,6 +20,9 @@ const COLUMNS = Object.entries({
   classificationLabel: 'classification_label',
   maxTokenDays: 'max_token_days',
   personalOwnerId: 'personal_owner_id',
+  storageLimitBytes: 'storage_limit_bytes',
+  storageWarnedAt: 'storage_warned_at',
+  deletedAt: 'deleted_at',
   createdAt: 'created_at',
 } satisfies Record<keyof Namespace, string>)
   .map(([field, column]) => `n.${column} AS "${field}"`)
@@ -27,7 +30,7 @@ const COLUMNS = Object.entries({
 
 const byId = lookup<{ id: number }, Namespace>(
   { id: 'int' },
-  `SELECT ${COLUMNS} FROM namespaces n WHERE n.id = asked.id`,
+  `SELECT ${COLUMNS} FROM namespaces n WHERE n.id = asked.id AND n.deleted_at IS NULL`,
 );
 
 /** A current path wins over a former one, and then the longer over the shorter. */

@@ -1,5 +1,6 @@
 import type { Transaction } from '@/platform/database/client';
 import { CoreError } from '../errors';
+import { NOT_DELETED } from './subtree';
 
 /**
  * Keeps a project from being deleted until the transaction ends, and throws if it is gone already. Call it before taking
@@ -8,8 +9,12 @@ import { CoreError } from '../errors';
 export async function keepProject(transaction: Transaction, projectId: number): Promise<void> {
   const locked = await transaction.$queryRaw<{ id: number }[]>`
     SELECT n.id FROM namespaces project JOIN namespaces n ON n.id = ANY (project.ancestor_ids || project.id)
-    WHERE project.id = ${projectId} ORDER BY n.id FOR KEY SHARE OF n`;
-  if (!locked.some(({ id }) => id === projectId))
+    WHERE project.id = ${projectId} ORDER BY cardinality(n.ancestor_ids) FOR KEY SHARE OF n`;
+  // Asked anew, since the lock may have waited for the deletion.
+  if (
+    locked.length === 0 ||
+    !(await transaction.namespace.count({ where: { id: projectId, ...NOT_DELETED } }))
+  )
     throw new CoreError({ type: 'denied', denial: { reason: 'not-found', kind: 'project' } });
 }
 

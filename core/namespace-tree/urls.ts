@@ -18,7 +18,10 @@ export function membersPath(namespace: Located): string {
   return `${homePath(namespace)}/-/${namespace.kind}_members`;
 }
 
-export function settingsPath(namespace: Located, page: 'general' | 'repository' | 'ci_cd'): string {
+export function settingsPath(
+  namespace: Located,
+  page: 'general' | 'repository' | 'ci_cd' | 'packages_and_registries',
+): string {
   return `${homePath(namespace)}/-/settings/${page}`;
 }
 
@@ -68,6 +71,10 @@ export function webhooksPath(namespace: Located): string {
 
 export function auditPath(namespace: Located): string {
   return `${homePath(namespace)}/-/audit_events`;
+}
+
+export function storagePath(namespace: Located): string {
+  return `${homePath(namespace)}/-/usage_quotas`;
 }
 
 export const PERSONAL_TOKENS_PATH = '/-/user_settings/personal_access_tokens';

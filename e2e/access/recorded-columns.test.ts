@@ -19,11 +19,13 @@ const OTHER_TABLES = {
   'every row ends when a record is applied': 'sessions job_passwords exchanged_credentials',
   'ends with the membership that it stands for': 'held_path_users',
   'settings, which a restore sets back, as the manual says': `instance access_policies external_authorization variables
-    webhooks mirrors proxy_settings proxy_upstreams`,
+    webhooks mirrors proxy_settings proxy_upstreams release_policies protected_refs retention_rules`,
   'content and names': `blobs images image_blobs image_manifests image_tags image_uploads lfs_objects packages
-    package_files package_names package_tags proxy_blobs proxy_manifests proxy_tags former_paths former_usernames held_paths`,
+    package_files package_names package_tags proxy_blobs proxy_manifests proxy_tags former_paths former_usernames held_paths
+    trash_items trash_rows`,
   bookkeeping: `_prisma_migrations audit_events deliveries key_proposals leak_notices mail_turn notices rate_limits
-    repository_removals retired_keys revocations token_activity`,
+    repository_removals deletions retired_keys revocations token_activity storage_changes storage_totals
+    token_pulls retention_turns unsettled_pushes`,
 };
 
 const ATTRIBUTION = 'created_by_id created_by_name seen_by_id seen_by_name';
@@ -38,9 +40,9 @@ const TABLES = {
   namespaces: {
     row: `(kind, ancestor_ids, name, path, full_name, full_path, path_key, storage_key)
       VALUES ('group', '{}', 'g', 'g', 'g', 'g', 'g', 'g')`,
-    fixed: 'kind parent_id ancestor_ids storage_key personal_owner_id',
-    harmless:
-      'name path full_name full_path path_key description default_branch classification_label max_token_days',
+    fixed: 'kind storage_key',
+    harmless: `name path full_name full_path path_key description default_branch classification_label max_token_days
+      storage_limit_bytes storage_warned_at ancestor_ids personal_owner_id`,
   },
   deploy_tokens: {
     row: "(holder_id, name, scopes, secret_hash, last_four) VALUES (1, 't', '{a}', 'SECRET', 'four')",
@@ -117,9 +119,10 @@ async function notedBy(sql) {
 
 function anotherValue(column, type) {
   if (column === 'encrypted_totp_secret') return 'NULL';
+  if (['parent_id', 'personal_owner_id'].includes(column)) return '1';
   if (type === 'boolean') return `NOT ${column}`;
   if (type === 'jsonb') return `'{"id": "1"}'`;
-  if (type === 'integer') return `coalesce(${column}, 0) + 10`;
+  if (['integer', 'double precision'].includes(type)) return `coalesce(${column}, 0) + 10`;
   if (type.startsWith('timestamp')) return "'2001-01-01'";
   return type === 'ARRAY' ? "'{7}'" : `coalesce(${column}, '') || '2'`;
 }

@@ -4,7 +4,7 @@ import { OperatorError } from '../runtime/errors';
 export type Queryable = pg.Pool | pg.ClientBase;
 
 /** The last folder of prisma/migrations, for a console that runs where those files are not. */
-export const LATEST_MIGRATION = '20261224080000_bearer_epoch';
+export const LATEST_MIGRATION = '20261225050000_retention';
 
 export async function hasTable(client: Queryable, name: string): Promise<boolean> {
   const { rows } = await client.query<{ found: boolean }>('SELECT to_regclass($1) IS NOT NULL AS found', [
