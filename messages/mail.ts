@@ -96,3 +96,11 @@ export function runnerLeakMail(runner: {
     `You get this because you can manage the runners of that ${namespace.kind}.`,
   ]);
 }
+
+export function storageWarningMail(group: Record<'fullPath' | 'used' | 'limit' | 'link', string>): Text {
+  return mailOf(`The group ${group.fullPath} uses ${group.used} of its storage limit of ${group.limit}`, [
+    'At the limit, pushes, publishes and mirror updates are refused. Reading and deleting keep working.',
+    `Delete what you no longer need, set up retention, or ask an administrator to raise the limit.\n${group.link}`,
+    'You get this because you are an Owner of that group.',
+  ]);
+}

@@ -3,6 +3,7 @@ import type { ReactNode } from 'react';
 import type { AuditValue } from '@/core/audit/changes';
 import { roleNameOf } from '@/core/roles';
 import { Absent } from '../ui/detail';
+import { Digest } from '../ui/digest';
 import { Shortened } from '../ui/shortened';
 import { Day } from '../ui/time';
 
@@ -15,6 +16,8 @@ const UNITS = [
 /** The fields whose values are words of ours, and the messages that have them. */
 const VOCABULARIES = new Map([
   ['what', 'audit.parts'],
+  ['cause', 'trash.causes'],
+  ['target', 'retention.targets'],
   ['signInMethod', 'audit.signInMethods'],
   ['secondFactor', 'audit.secondFactors'],
   ['signInError', 'audit.signInErrors'],
@@ -38,6 +41,8 @@ export function RecordedValue({ field, value }: { field: string; value: AuditVal
   if (Array.isArray(value)) return value.join(', ');
   if (typeof value === 'number') {
     if (field === 'accessLevel') return t(`roles.${roleNameOf(value)}.name`);
+    if (/^(push|merge|unprotect)Level$/.test(field))
+      return message(`protectedRefs.levels.${value}`) ?? String(value);
     if (!field.endsWith('Seconds')) return String(value);
     const [unit, length] = UNITS.find(([, size]) => value > 0 && value % size === 0) ?? ['second', 1];
     return format.number(value / length, { style: 'unit', unit, unitDisplay: 'long' });
@@ -49,6 +54,8 @@ export function RecordedValue({ field, value }: { field: string; value: AuditVal
     ) : (
       <Day value={new Date(text)} withTime />
     );
+  if (/^(sha\d+:)?[0-9a-f]{40,128}$/.test(text) && ['digest', 'commit', 'reference'].includes(field))
+    return <Digest value={text} />;
   const vocabulary = VOCABULARIES.get(field);
   return (vocabulary && message(`${vocabulary}.${text}`)) ?? <Shortened text={text} />;
 }

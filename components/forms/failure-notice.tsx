@@ -25,6 +25,9 @@ export function FailureText({ error }: { error: unknown }): ReactNode {
     case 'rule':
       return t(failure.rule === 'proxy-off' ? 'proxy.off' : `failures.rule.${failure.rule}`);
     case 'rejected':
+      if (failure.problem === 'immutable' || failure.problem === 'over-quota')
+        return t(`failures.${failure.problem}`);
+      return t('problems.invalid');
     case 'upstream':
       return t('problems.invalid');
     case 'throttled':

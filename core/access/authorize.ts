@@ -1,5 +1,6 @@
 import { db, type Namespace, type Transaction } from '@/platform/database/client';
 import { currentRequest } from '@/platform/http/request-context';
+import { NOT_DELETED } from '../namespace-tree/subtree';
 import { nameArtifact, recordArtifact } from './activity/held';
 import { recordDecision } from './activity/record';
 import { CoreError } from '../errors';
@@ -112,12 +113,16 @@ export async function authorizeUser(
 }
 
 /** Decides again inside a transaction, on the group or project and the role as they are there. */
-export async function reauthorize(transaction: Transaction, grant: UserGrant): Promise<UserGrant> {
+export async function reauthorize(
+  transaction: Transaction,
+  grant: UserGrant,
+  action: NamespaceAction = grant.action,
+): Promise<UserGrant> {
   const { id, kind } = grant.namespace;
-  const namespace = (await transaction.namespace.findUnique({ where: { id } })) ?? undefined;
-  const accessLevel = await accessLevelOf(grant.user, grant.namespace, transaction);
-  enforce(grant.caller, decide(grant.caller, grant.action, { kind, found: namespace, accessLevel }));
-  return new UserGrant(namespace ?? grant.namespace, accessLevel, grant.caller, grant.action);
+  const namespace = (await transaction.namespace.findUnique({ where: { id, ...NOT_DELETED } })) ?? undefined;
+  const accessLevel = await accessLevelOf(grant.user, namespace ?? grant.namespace, transaction);
+  enforce(grant.caller, decide(grant.caller, action, { kind, found: namespace, accessLevel }));
+  return new UserGrant(namespace ?? grant.namespace, accessLevel, grant.caller, action);
 }
 
 /** For the instance's actions that deploy tokens take too. */

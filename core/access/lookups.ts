@@ -47,7 +47,7 @@ function deployTokenOf(...secrets: string[]): string {
       "jobProjectId", ${JOB_CONFINED} AS "jobConfined",
       project_ids AS "projectIds", name_patterns AS "namePatterns", push_refs AS "pushRefs",
       CASE WHEN project_ids = '{}' THEN project_ids
-        ELSE ARRAY(SELECT DISTINCT unnest(ancestor_ids) FROM namespaces WHERE id = ANY(project_ids)) END AS "projectAncestorIds",
+        ELSE ARRAY(SELECT DISTINCT unnest(ancestor_ids) FROM namespaces WHERE id = ANY(project_ids) AND holder_id = ANY(ancestor_ids)) END AS "projectAncestorIds",
       (SELECT json_build_object('id', id, 'kind', kind, 'ancestorIds', ancestor_ids) FROM namespaces WHERE id = holder_id) AS namespace,
       (SELECT json_build_object('enabled', enabled, 'allowDeployTokens', allow_deploy_tokens, 'url', url)
        FROM external_authorization WHERE id = 1) AS external

@@ -95,6 +95,11 @@ const INSTANCE_POLICY = {
   'audit:read-all': { personal: READ, adminOnly: true },
   'deploy-token:read-all': { personal: READ, adminOnly: true },
   'deploy-token:manage-all': { personal: WRITE, adminOnly: true },
+  'storage:read-all': { personal: READ, adminOnly: true },
+  /** For a deleted group or project. A second decision follows, as for deleting it. */
+  'namespace:restore': { personal: WRITE },
+  /** Checks only that a person's credential is valid. Another decision follows. */
+  'user:authenticate': { personal: PERSONAL_SCOPES },
 } as const satisfies Record<string, InstanceRule>;
 
 const NAMESPACE_POLICY = {
@@ -184,6 +189,27 @@ const NAMESPACE_POLICY = {
   'package:hand-over': { personal: WRITE, group: 'owner' },
   'proxy:read': { personal: READ, group: 'guest' },
   'proxy:manage': { personal: WRITE, group: 'owner' },
+  'storage:read': { personal: READ, project: 'maintainer', group: 'maintainer' },
+  'storage:limit': { personal: WRITE, group: 'owner', adminOnly: true },
+  'namespace:preview-transfer': { personal: READ, project: 'owner', group: 'owner' },
+  'namespace:transfer': { personal: WRITE, project: 'owner', group: 'owner' },
+  'group:preview-transfer': { personal: READ, group: 'maintainer' },
+  'group:accept-transfer': { personal: WRITE, group: 'maintainer' },
+  'release-policy:read': { personal: READ, project: 'developer', group: 'developer' },
+  'release-policy:manage': { personal: WRITE, project: 'maintainer', group: 'owner' },
+  'release-policy:lift': { personal: WRITE, project: 'owner', group: 'owner' },
+  'protected-ref:read': { personal: READ, project: 'developer', group: 'developer' },
+  /** Each rule also says who may change or remove it. */
+  'protected-ref:manage': { personal: WRITE, project: 'maintainer', group: 'owner' },
+  'retention:preview': { personal: READ, project: 'maintainer', group: 'owner' },
+  'retention:manage': { personal: WRITE, project: 'maintainer', group: 'owner' },
+  'trash:read': { personal: READ, project: 'maintainer' },
+  'trash:restore': { personal: WRITE, project: 'maintainer' },
+  /** Not whoever can delete, or one stolen token could undo the undo. */
+  'trash:purge': { personal: WRITE, project: 'owner' },
+  /** For the REST API, which takes no deploy token. `image:push` is decided too. */
+  'image:retag': { personal: WRITE, project: 'developer' },
+  'retention:run': { personal: WRITE, project: 'maintainer' },
 } as const satisfies Record<string, NamespaceRule>;
 
 export type InstanceAction = keyof typeof INSTANCE_POLICY;

@@ -1,6 +1,6 @@
 // Reach: which groups and projects exist for a caller. `reaches` answers for one, and `whereReached` for a list.
 import { db, type Prisma } from '@/platform/database/client';
-import { atOrBelow, idsAtAndAbove } from '../namespace-tree/subtree';
+import { atOrBelow, idsAtAndAbove, NOT_DELETED } from '../namespace-tree/subtree';
 import { notExpired } from '../input/expiry';
 import { NO_ACCESS } from '../roles';
 import { fitsNamePatterns, type Artifact } from './artifact';
@@ -91,7 +91,7 @@ export async function whereMember(
   accessLevel: number,
 ): Promise<Prisma.NamespaceWhereInput> {
   const memberships = await db().member.findMany({
-    where: { userId: user.id, accessLevel: { gte: accessLevel }, ...notExpired() },
+    where: { userId: user.id, accessLevel: { gte: accessLevel }, namespace: NOT_DELETED, ...notExpired() },
     select: { namespaceId: true },
   });
   const ids = memberships.map((membership) => membership.namespaceId);
@@ -105,7 +105,7 @@ export async function whereReached(caller: Caller, accessLevel: number): Promise
     case 'nothing':
       return { id: { in: [] } };
     case 'membership':
-      return reach.user.isAdmin ? {} : whereMember(reach.user, accessLevel);
+      return reach.user.isAdmin ? NOT_DELETED : whereMember(reach.user, accessLevel);
     case 'subtree':
       return atOrBelow(reach.root.id);
     case 'choice':

@@ -1,5 +1,24 @@
 import { db, type Transaction } from '@/platform/database/client';
+import { topLevelIdOf } from '../namespace-tree/subtree';
 import { reauthorize, type UserGrant } from './authorize';
+
+/**
+ * Holds back every other change below the top-level groups of these groups and projects, until the transaction ends.
+ * One of them may be transferred or restored while this waits, and its new tree is then locked too.
+ */
+export async function lockTrees(transaction: Transaction, ids: number[]): Promise<void> {
+  const locked = new Set<number>();
+  for (;;) {
+    const rows = await transaction.namespace.findMany({
+      where: { id: { in: ids } },
+      select: { id: true, ancestorIds: true },
+    });
+    const tops = rows.map(topLevelIdOf).filter((id) => !locked.has(id));
+    if (tops.length === 0) return;
+    await transaction.$executeRaw`SELECT 1 FROM namespaces WHERE id = ANY(${tops}::int[]) ORDER BY id FOR NO KEY UPDATE`;
+    for (const id of tops) locked.add(id);
+  }
+}
 
 /**
  * Runs a change in a transaction that no other change below the same top-level group overlaps.
@@ -9,9 +28,8 @@ export function withTreeLock<Result>(
   grant: UserGrant,
   work: (transaction: Transaction, current: UserGrant) => Promise<Result>,
 ): Promise<Result> {
-  const topLevelId = grant.namespace.ancestorIds[0] ?? grant.namespace.id;
   return db().$transaction(async (transaction) => {
-    await transaction.$executeRaw`SELECT 1 FROM namespaces WHERE id = ${topLevelId} FOR NO KEY UPDATE`;
+    await lockTrees(transaction, [grant.namespace.id]);
     return work(transaction, await reauthorize(transaction, grant));
   });
 }

@@ -48,7 +48,7 @@ export async function listAuditEvents(
     { namespacePath: text },
     { event: text },
     { address: text },
-    ...['name', 'username', 'key'].map((key) => ({
+    ...['name', 'username', 'key', 'ref', 'reference', 'deployToken'].map((key) => ({
       details: { path: [key], string_contains: text.contains, mode: text.mode },
     })),
   ];

@@ -1,7 +1,7 @@
 import type { Namespace, Transaction } from '@/platform/database/client';
 import { currentAddress } from '@/platform/http/request-context';
-import type { UserIdentity } from '../access/caller';
 import { idsAtAndAbove } from '../namespace-tree/subtree';
+import type { Person } from './attribution';
 import type { AuditChanges } from './changes';
 import type { AuditDetailValues } from './details';
 
@@ -26,6 +26,31 @@ export interface AuditEntry {
     | `webhook_${'created' | 'deleted' | 'secret_reset'}`
     | `image_content_${'deleted' | 'pushed_again'}`
     | 'package_deleted'
+    | 'image_tag_moved'
+    | 'image_content_restored'
+    | 'package_file_replaced'
+    | 'package_restored'
+    | 'ref_forced'
+    | 'ref_deleted'
+    | 'ref_restored'
+    | 'trash_item_purged'
+    | 'release_policy_updated'
+    | 'protected_branch_created'
+    | 'protected_branch_updated'
+    | 'protected_branch_deleted'
+    | 'protected_tag_created'
+    | 'protected_tag_updated'
+    | 'protected_tag_deleted'
+    | 'retention_rule_updated'
+    | 'retention_rule_deleted'
+    | 'retention_run'
+    | 'group_restored'
+    | 'group_purged'
+    | 'group_transferred'
+    | 'project_restored'
+    | 'project_purged'
+    | 'project_transferred'
+    | 'storage_limit_updated'
     | 'package_name_handed_over'
     | `path_${'taken_over' | 'released'}`
     | 'job_variables_handed_out'
@@ -41,7 +66,7 @@ export interface AuditEntry {
     | `${'group' | 'project' | 'member' | 'runner' | 'variable'}_${Change}`
     | `user_${'created' | 'blocked' | 'unblocked' | 'password_changed' | 'identity_linked' | 'identity_unlinked'}`;
   /** Null when no user acted: the operator, a runner or a deploy token. */
-  author: UserIdentity | null;
+  author: Person | null;
   namespace?: Pick<Namespace, 'id' | 'fullPath' | 'ancestorIds'> | null;
   targetId: number;
   details?: AuditDetailValues;

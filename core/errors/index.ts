@@ -22,6 +22,7 @@ export type Missing =
   | 'blob'
   | 'upload'
   | 'tag'
+  | 'trash-item'
   | 'job'
   | 'ref'
   | 'file'
@@ -47,12 +48,25 @@ export type Rule =
   | 'runner-stopped'
   | 'token-revoked'
   | 'no-leak-to-dismiss'
+  | 'parent-deleted'
+  | 'top-level-stays'
+  | 'leaves-rules'
+  | 'would-shadow'
+  | 'no-room'
+  | 'name-in-use'
+  | 'backup-running'
+  | 'commits-gone'
+  | 'ref-protected'
+  | 'already-protected'
+  | 'too-many-protections'
+  | 'unprotect-level'
+  | 'removes-everything'
+  | 'retention-off'
   | 'host-unreachable'
   | 'mirror';
 
 /**
- * What is wrong with content that a client sent. It is never shown in the console, so it comes with an untranslated
- * message.
+ * What is wrong with content that a client sent. Its message is for that client, and is not translated.
  */
 export type ContentProblem =
   | 'bad-name'
@@ -63,6 +77,8 @@ export type ContentProblem =
   | 'out-of-order'
   | 'malformed'
   | 'name-owned'
+  | 'over-quota'
+  | 'immutable'
   | 'duplicate';
 
 /** Why an operation did not happen. Each interface words it in its own way. */

@@ -103,15 +103,34 @@ const PHRASES: Record<Problem, string> = {
   repositoryFormat: "must be a repository's full path, such as acme/app",
   serviceAccountFormat: 'must be namespace/name',
   repositoryNeedsUrl: 'must be a whole URL, since it may start with a host',
+  storageLimitRange: 'must be a whole number of bytes, or null for no limit',
+  notItsPath: 'is not the full path of this group or project',
+  restorableDaysRange: 'must be from 1 to 90',
+  sameParent: 'is the group that it is in already',
+  intoItself: 'is the group itself, or lies below it',
+  tagPatternFormat:
+    "must list tags of at most 128 letters, digits, '_', '.' and '-', in which only * is a wildcard",
+  levelUnknown: 'must be 30, 40, 50 or 60, or 0 for nobody to push',
+  refPatternFormat: 'must be a name without refs/heads/ or refs/tags/, in which only * is a wildcard',
+  regexInvalid: 'must be a regular expression in the syntax of RE2, of at most 255 characters',
+  regexTooComplex: 'repeats too much: use smaller counts in braces',
+  keepRange: 'must be from 0 to 10000',
+  keepSomeRange: 'must be from 1 to 10000, or null to keep all',
+  cadenceUnknown: 'must be 1d, 7d, 14d, 1month or 3month',
+  defaultProtected: 'is protected as the default branch, so only an Owner can choose another',
   passwordMismatch: 'does not match',
 };
+
+export function snakeCase(name: string): string {
+  return name.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`);
+}
 
 function validationMessage(
   problems: FieldProblem[],
   { validationStyle, parameterNames }: ValidationWording,
 ): string | Record<string, string[]> {
   const entries = problems.map((entry): [string, string[]] => [
-    parameterNames?.[entry.field] ?? entry.field.replace(/[A-Z]/g, (letter) => `_${letter.toLowerCase()}`),
+    parameterNames?.[entry.field] ?? snakeCase(entry.field),
     [PHRASES[entry.problem] + (entry.detail ? ` (${entry.detail})` : '')],
   ]);
   if (validationStyle !== 'sentence') return Object.fromEntries(entries);

@@ -153,6 +153,45 @@ const RULES: Record<Rule, HttpError> = {
     status: 403,
     message: 'This project is a mirror, and takes no pushes. Push to the repository that it follows.',
   },
+  'parent-deleted': {
+    status: 409,
+    message: 'The group that it was in is deleted. Restore that group first.',
+  },
+  'top-level-stays': {
+    status: 400,
+    message: 'A top-level group cannot be transferred. Transfer its projects and subgroups.',
+  },
+  'leaves-rules': {
+    status: 403,
+    message: 'It would leave the rules of a group, so only an Owner of that group can transfer it',
+  },
+  'would-shadow': {
+    status: 409,
+    message: 'These package versions would replace those of another project in the new group',
+  },
+  'no-room': { status: 403, message: 'It does not fit within the storage limit of the new group.' },
+  'name-in-use': { status: 409, message: 'Something else has this name now. Delete that first.' },
+  'backup-running': {
+    status: 409,
+    message: 'A backup or a check is reading the repositories. Try again when it has ended.',
+  },
+  'commits-gone': { status: 409, message: 'The repository no longer has these commits.' },
+  'ref-protected': {
+    status: 403,
+    message: 'This branch or tag is protected, and your role may not create it.',
+  },
+  'already-protected': { status: 409, message: 'A rule with this name already exists' },
+  'too-many-protections': {
+    status: 400,
+    message: 'A group or project can have at most 100 rules for branches, and 100 for tags.',
+  },
+  'unprotect-level': { status: 403, message: 'This rule can be changed or removed only with a higher role.' },
+  'removes-everything': {
+    status: 409,
+    message:
+      'This rule would remove every version of an image or a package. To save it all the same, send confirm_remove_all=true',
+  },
+  'retention-off': { status: 409, message: 'This project has no retention rule that is switched on.' },
   'host-unreachable': {
     status: 503,
     message: 'The host that holds the repositories did not answer. Try again shortly.',
@@ -176,6 +215,7 @@ const RULES: Record<Rule, HttpError> = {
 };
 
 const ABSENCES: Partial<Record<Missing, string>> = {
+  'trash-item': 'This is no longer in the trash.',
   'lfs-object': 'This file is in Git LFS, and the project does not hold its content.',
   referrers: 'The upstream registry has no referrers API, or no such image.',
 };
@@ -184,6 +224,10 @@ const CONTENT_STATUS: Partial<Record<ContentProblem, number>> = {
   'too-large': 413,
   'out-of-order': 416,
   'name-owned': 403,
+  // Not 409, which a client's option to skip duplicates would pass over in silence.
+  immutable: 403,
+  // Not 413 or 507, which clients retry, or report without the reason.
+  'over-quota': 403,
   duplicate: 409,
 };
 
