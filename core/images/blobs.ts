@@ -3,7 +3,15 @@ import { lookup } from '@/platform/database/lookup';
 import { needsTouch, readable, type ReadableBlob } from '../blobs/keep';
 import { failureOf, missing } from '../errors';
 import { requireDigest } from './names';
-import { ensureImageId, IMAGE_ID, IMAGE_KEY, whereImage, type ImageKey, type OpenImage } from './open';
+import {
+  ensureImageId,
+  IMAGE_ID,
+  IMAGE_KEY,
+  lockImage,
+  whereImage,
+  type ImageKey,
+  type OpenImage,
+} from './open';
 import { isLacking, recordPushedAgain } from './pushed-again';
 
 const findLink = lookup<
@@ -52,6 +60,7 @@ export async function linkBlob(
   if (!(await isLacking(db(), part))) await db().imageBlob.upsert(link);
   else
     await db().$transaction(async (transaction) => {
+      await lockImage(transaction, whereImage(image));
       await transaction.imageBlob.upsert(link);
       await recordPushedAgain(transaction, image, part);
     });

@@ -36,14 +36,6 @@ export interface VersionView {
 
 type Query = PageRequest & { search?: string };
 
-async function sizesOf(imageIds: number[]): Promise<Map<number, number>> {
-  const rows = await db().$queryRaw<{ id: number; size: number }[]>`
-    SELECT image_id AS id, sum(size)::float8 AS size
-    FROM (SELECT DISTINCT image_id, unnest(blob_digests) AS digest FROM image_manifests WHERE image_id = ANY(${imageIds})) named
-    JOIN image_blobs USING (image_id, digest) JOIN blobs ON blobs.digest = blob_digest GROUP BY image_id`;
-  return new Map(rows.map(({ id, size }) => [id, size]));
-}
-
 /**
  * People search by the full image name, but only the suffix after the project's path is stored, so strip the prefix.
  */
@@ -72,19 +64,26 @@ export async function listImages(
     () => db().image.count({ where }),
     async (window) => {
       const images = await db().image.findMany({ where, orderBy: { suffix: 'asc' }, ...window });
-      const ids = images.map(({ id }) => id);
-      const sizes = await sizesOf(ids);
-      const counts = await db().imageTag.groupBy({
-        by: ['imageId'],
-        where: { imageId: { in: ids } },
-        _count: true,
-      });
-      return images.map(({ id, suffix, pushedAt }) => {
-        const tagCount = counts.find(({ imageId }) => imageId === id)?._count ?? 0;
-        return { id, suffix, pushedAt, tagCount, size: sizes.get(id) ?? 0 };
-      });
+      return images.map(({ id, suffix, pushedAt, tagCount, size }) => ({
+        id,
+        suffix,
+        pushedAt,
+        tagCount,
+        size: Number(size),
+      }));
     },
   );
+}
+
+export async function browseImage(
+  caller: Caller,
+  project: NamespaceRef,
+  id: number,
+): Promise<{ namespace: Namespace; image: { id: number; suffix: string } }> {
+  const { namespace } = await authorize(caller, 'image:browse', project);
+  const image = isId(id) && (await db().image.findFirst({ where: { id, projectId: namespace.id } }));
+  if (!image) throw missing('image');
+  return { namespace, image };
 }
 
 export async function listVersions(
@@ -93,10 +92,7 @@ export async function listVersions(
   imageId: number,
   query: Query,
 ): Promise<{ suffix: string; page: Page<VersionView> }> {
-  const { namespace } = await authorize(caller, 'image:browse', project);
-  const image =
-    isId(imageId) && (await db().image.findFirst({ where: { id: imageId, projectId: namespace.id } }));
-  if (!image) throw missing('image');
+  const { image } = await browseImage(caller, project, imageId);
   const pattern = `%${containing(query.search ?? '').contains}%`;
 
   // A few characters would match most digests by chance.

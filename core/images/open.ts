@@ -1,4 +1,4 @@
-import { db, type Namespace } from '@/platform/database/client';
+import { db, type Namespace, type Transaction } from '@/platform/database/client';
 import { authorizeFound } from '../access/authorize';
 import { userOf, type Caller, type UserIdentity } from '../access/caller';
 import { missing, rejected } from '../errors';
@@ -79,4 +79,14 @@ export async function ensureImageId(image: OpenImage<'image:push'>): Promise<num
   if (existing) return existing.id;
   await db().image.createMany({ data: [key], skipDuplicates: true });
   return (await db().image.findUniqueOrThrow(find)).id;
+}
+
+/** Serialises the pushes to an image and the deletions from it. Returns its id, if it has a row. */
+export async function lockImage(
+  transaction: Transaction,
+  { projectId, suffix }: ImageKey,
+): Promise<number | undefined> {
+  const [found] = await transaction.$queryRaw<{ id: number }[]>`
+    SELECT id FROM images WHERE project_id = ${projectId} AND suffix = ${suffix} FOR NO KEY UPDATE`;
+  return found?.id;
 }

@@ -6,6 +6,7 @@ import { db, type ImageUpload } from '@/platform/database/client';
 import { keepBlob } from '../blobs/keep';
 import { missing, rejected } from '../errors';
 import { limited, type Body } from '../input/size-limit';
+import { requireRoom } from '../quota/room';
 import { linkBlob } from './blobs';
 import { requireDigest } from './names';
 import { ensureImageId, whereImage, type OpenImage } from './open';
@@ -36,6 +37,7 @@ async function load(image: Pushing, id: string): Promise<ImageUpload> {
 }
 
 export async function startUpload(image: Pushing): Promise<UploadState> {
+  await requireRoom(image.project, { isUpload: true });
   const { id } = await db().imageUpload.create({
     data: { imageId: await ensureImageId(image), chunkIds: [], touchedAt: new Date() },
   });
@@ -136,6 +138,7 @@ export async function cancelUpload(image: Pushing, id: string): Promise<void> {
 
 export async function uploadWhole(image: Pushing, claimedDigest: string, body: Body): Promise<string> {
   const digest = requireDigest(claimedDigest);
+  await requireRoom(image.project, { isUpload: true });
   const staged = await stage(body);
   await keepBlob(staged, digest);
   await linkBlob(image, digest, staged.digest);

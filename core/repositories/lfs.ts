@@ -7,6 +7,7 @@ import type { Caller } from '../access/caller';
 import { keepBlob, readable, type ReadableBlob } from '../blobs/keep';
 import { missing } from '../errors';
 import { limited, type Body } from '../input/size-limit';
+import { requireRoom } from '../quota/room';
 import { openProject, type GitAction } from './open';
 
 export const OID = /^[0-9a-f]{64}$/;
@@ -56,7 +57,10 @@ export async function findLfsObjects(
   projectPath: string,
   oids: string[],
 ): Promise<Map<string, ReadableBlob>> {
-  return loadLfsObjects((await openProject(caller, action, projectPath)).id, oids);
+  const project = await openProject(caller, action, projectPath);
+  const stored = await loadLfsObjects(project.id, oids);
+  if (action === 'repository:push' && oids.some((oid) => !stored.has(oid))) await requireRoom(project);
+  return stored;
 }
 
 export async function getLfsObject(caller: Caller, projectPath: string, oid: string): Promise<ReadableBlob> {
@@ -72,6 +76,7 @@ export async function putLfsObject(
   body: Body,
 ): Promise<void> {
   const project = await openProject(caller, 'repository:push', projectPath);
+  await requireRoom(project);
   await storeLfsObject(
     project.id,
     oid,

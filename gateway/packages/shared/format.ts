@@ -1,6 +1,7 @@
 import type { Artifact } from '@/core/access/artifact';
 import type { Caller } from '@/core/access/caller';
 import type { Action } from '@/core/access/policy';
+import { MEGABYTE } from '@/core/input/size-limit';
 import type { NamespaceRef } from '@/core/namespace-tree/ref';
 import {
   openAllPackages,
@@ -12,8 +13,10 @@ import {
 } from '@/core/packages/open';
 import type { Reindexer } from '@/core/packages/reindex';
 import type { PackageType } from '@/core/packages/types';
+import { requireRoom } from '@/core/quota/room';
 import { BadRequest } from '../../errors/bad-request';
 import type { GatewayContext } from '../../http/context';
+import { bodyOf } from '../../http/request-body';
 
 export type Level = 'project' | 'group' | 'instance';
 
@@ -81,8 +84,13 @@ export function writeRoute<Granted extends WriteAction>(
   handle: (target: PackageTarget<Granted>, call: PackageCall) => Promise<Response>,
 ): PackageRoute {
   async function serve(call: PackageCall): Promise<Response> {
-    if (call.ref?.kind === 'project')
-      return handle(await openProjectFor(call.caller, action, call.ref, call.artifact), call);
+    if (call.ref?.kind === 'project') {
+      const target = await openProjectFor(call.caller, action, call.ref, call.artifact);
+      // A short body may be a tag or a checksum, which needs no room. If it is a file, `publish` refuses it.
+      if (action === 'package:publish' && (bodyOf(call.context.env.incoming).length ?? 0) > MEGABYTE)
+        await requireRoom(target.project);
+      return handle(target, call);
+    }
     await openSource(call);
     throw new BadRequest(
       "This endpoint is for installing. Publish to a project's, under /api/v4/projects/<id>/packages.",
