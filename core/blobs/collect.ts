@@ -13,6 +13,7 @@ async function removeUnreferencedBatch(): Promise<number> {
     proxyBlobs: { none: {} },
     packageFiles: { none: {} },
     lfsObjects: { none: {} },
+    trashRows: { none: {} },
   };
   const candidates = await db().blob.findMany({ where: garbage, select: { digest: true }, take: BATCH });
   for (const [done, { digest }] of candidates.entries()) {
