@@ -2,17 +2,24 @@
 import { LRUCache } from 'lru-cache';
 import type { PeriodicTask } from '@/platform/background/periodic-tasks';
 import { db } from '@/platform/database/client';
+import { processWide } from '@/platform/runtime/process-wide';
 import type { ImageKey } from './open';
+import { writeTokenPulls } from './token-pulls';
 
 const MAX_PENDING = 20_000;
 
 type Pull = ImageKey & { digest: string; at: Date };
 
 const noted = new LRUCache<string, true>({ max: MAX_PENDING, ttl: 60_000 });
-let pending: Pull[] = [];
+
+/** Shared with the console's copy of this module, which flushes it before it runs retention. */
+function buffer(): { pending: Pull[] } {
+  return processWide('last-pulls', () => ({ pending: [] }));
+}
 
 export function notePull({ projectId, suffix }: ImageKey, digest: string): void {
   const key = `${projectId}${suffix} ${digest}`;
+  const { pending } = buffer();
   if (noted.has(key) || pending.length >= MAX_PENDING) return;
   noted.set(key, true);
   pending.push({ projectId, suffix, digest, at: new Date() });
@@ -32,16 +39,15 @@ async function writePulls(pulls: Pull[]): Promise<Pull[]> {
     SELECT "projectId", suffix, digest, at FROM (SELECT * FROM given EXCEPT SELECT * FROM free) locked`;
 }
 
-export const LAST_PULL_WRITES: PeriodicTask = {
-  name: 'write-last-pulls',
-  everyMs: 1000,
-  run: async () => {
-    let unwritten = pending;
-    pending = [];
-    try {
-      if (unwritten.length > 0) unwritten = await writePulls(unwritten);
-    } finally {
-      pending = [...unwritten, ...pending].slice(-MAX_PENDING);
-    }
-  },
-};
+/** Writes all that this node has noted. */
+export async function flushPulls(): Promise<void> {
+  let unwritten = buffer().pending.splice(0);
+  try {
+    if (unwritten.length > 0) unwritten = await writePulls(unwritten);
+  } finally {
+    buffer().pending = [...unwritten, ...buffer().pending].slice(-MAX_PENDING);
+  }
+  await writeTokenPulls();
+}
+
+export const LAST_PULL_WRITES: PeriodicTask = { name: 'write-last-pulls', everyMs: 1000, run: flushPulls };

@@ -5,6 +5,7 @@ import { notePull } from './last-pull';
 import { MANIFEST_LIMIT, type StoredManifest } from './manifest-format';
 import { isDigest, isTag, requireDigest } from './names';
 import { IMAGE_ID, IMAGE_KEY, whereImage, type ImageKey, type OpenImage } from './open';
+import { noteTokenPull } from './token-pulls';
 
 type Pulling = OpenImage<'image:pull'>;
 
@@ -29,11 +30,18 @@ const findManifest = lookup<ImageKey & { reference: string }, StoredManifest>(
        AND digest = coalesce((SELECT digest FROM image_tags WHERE image_id = image.id AND name = asked.reference), asked.reference) LIMIT 1) manifest`,
 );
 
-export async function getManifest(image: Pulling, reference: string): Promise<StoredManifest> {
+/** A client that asks in order to push does not run what it is told of. */
+export async function getManifest(
+  image: Pulling,
+  reference: string,
+  isCheckBeforePush = false,
+): Promise<StoredManifest> {
   if (!isTag(reference) && !isDigest(reference)) throw missing('manifest');
   const manifest = await findManifest({ ...whereImage(image), reference });
   if (!manifest) throw missing('manifest');
   notePull(whereImage(image), manifest.digest);
+  if (image.caller.kind === 'deploy-token' && !isCheckBeforePush)
+    noteTokenPull(whereImage(image), image.caller.token.id, manifest.digest);
   return manifest;
 }
 

@@ -1,8 +1,10 @@
 import { digestOf } from '@/platform/blobs/store';
 import { db, type Transaction } from '@/platform/database/client';
+import { actorOfWriter } from '../audit/actor';
 import { writerOf } from '../audit/writer';
 import { rejected } from '../errors';
 import { readLimited, type Body } from '../input/size-limit';
+import { requireRoom } from '../quota/room';
 import {
   digestsOf,
   MANIFEST_LIMIT,
@@ -13,6 +15,7 @@ import {
 import { isTag, requireDigest } from './names';
 import { ensureImageId, type OpenImage } from './open';
 import { isLacking, recordPushedAgain } from './pushed-again';
+import { setImageTag } from './tags';
 
 function requireAll(
   kind: string,
@@ -72,6 +75,7 @@ export async function pushManifest(
       'A tag has up to 128 letters, digits, "_", "." and "-", and cannot start with the last two.',
     );
   }
+  await requireRoom(image.project);
   const content = new Uint8Array(await readLimited(body, MANIFEST_LIMIT));
   const digest = digestOf(content, reference.startsWith('sha512:') ? 'sha512' : 'sha256');
   if (tag === undefined && requireDigest(reference) !== digest) {
@@ -80,11 +84,11 @@ export async function pushManifest(
   const facts = parseManifest(content, contentType);
   const { mediaType, platforms, subjectDigest, artifactType, annotations } = facts;
   const imageId = await ensureImageId(image);
-  const { kind: pusherKind, id: pusherId, name: pusherName } = await writerOf(image.caller);
+  const writer = await writerOf(image.caller);
 
   await db().$transaction(async (transaction) => {
     const pushedAt = new Date();
-    const push = { pushedAt, pusherKind, pusherId, pusherName };
+    const push = { pushedAt, pusherKind: writer.kind, pusherId: writer.id, pusherName: writer.name };
     // Updating the image first locks its row, which serialises pushes and deletions.
     await transaction.image.update({ where: { id: imageId }, data: { pushedAt } });
     const part = { imageId, what: 'manifest', digest } as const;
@@ -109,12 +113,8 @@ export async function pushManifest(
       },
       select: { digest: true },
     });
-    if (tag === undefined) return;
-    await transaction.imageTag.upsert({
-      where: { imageId_name: { imageId, name: tag } },
-      create: { imageId, name: tag, digest },
-      update: { digest },
-    });
+    if (tag !== undefined)
+      await setImageTag(transaction, image, actorOfWriter(writer), { imageId, name: tag, digest });
   });
   return { digest, subjectDigest };
 }

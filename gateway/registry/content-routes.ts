@@ -3,13 +3,13 @@ import { deleteImageBlob, deleteManifest } from '@/core/images/delete';
 import { getManifest, listReferrers, listTags } from '@/core/images/pull';
 import { pushManifest } from '@/core/images/push-manifest';
 import { bodyOf } from '../http/request-body';
-import { imageRoute } from './image-route';
+import { imageRoute, isProbing } from './image-route';
 import { blobResponse, emptyResponse, manifestResponse, referrersResponse, tagsResponse } from './responses';
 import type { RegistryRoute } from './route';
 
 export const contentRoutes: RegistryRoute[] = [
   imageRoute('GET', 'manifests', 'image:pull', async (image, call) =>
-    manifestResponse(call, await getManifest(image, call.reference)),
+    manifestResponse(call, await getManifest(image, call.reference, isProbing(call))),
   ),
   imageRoute('GET', 'blobs', 'image:pull', async (image, call) =>
     blobResponse(call, await getImageBlob(image, call.reference)),

@@ -41,15 +41,19 @@ const NEEDS_EXPLAINING: Record<Denial['reason'], boolean> = {
   'admin-required': false,
 };
 
+/** Whether a client is asking what the image has, in order to push the rest. */
+export function isProbing({ context, client, name }: RegistryCall): boolean {
+  return context.env.incoming.method === 'HEAD' && covers(client.scopes ?? [], name, 'push');
+}
+
 /**
  * A push starts with HEAD requests for its blobs, and an answer to HEAD has no body for a reason.
  * So a client that may not push gets 404, goes on to upload, and is told the reason there.
  */
-function deferToUpload({ context, client, name }: RegistryCall, endpoint: Endpoint, error: unknown): unknown {
+function deferToUpload(call: RegistryCall, endpoint: Endpoint, error: unknown): unknown {
   const failure = failureOf(error);
-  const probing = context.env.incoming.method === 'HEAD' && covers(client.scopes ?? [], name, 'push');
   const hasReason = failure?.type === 'denied' && NEEDS_EXPLAINING[failure.denial.reason];
-  return probing && hasReason ? missing(endpoint === 'blobs' ? 'blob' : 'manifest') : error;
+  return isProbing(call) && hasReason ? missing(endpoint === 'blobs' ? 'blob' : 'manifest') : error;
 }
 
 /** The handler gets the image only once the action has been granted on it. */
