@@ -107,12 +107,13 @@ export async function dropUnusedClaim(
   await transaction.packageNameClaim.deleteMany({ where: { ...name, namespaceId: project.id } });
 }
 
-/** Before a deletion. The exclusive names owned at and below `root` pass to its parent, until an Owner hands them over. */
+/** Before a deletion or a transfer. The exclusive names owned at and below `root` pass to its parent, until an Owner hands them over. */
 export async function keepDeletedClaims(transaction: Transaction, root: Namespace): Promise<void> {
   const groupId = await restrictingGroupId(root, 'exclusivePackageNames', transaction);
   if (groupId === undefined || groupId === root.id) return;
   await transaction.$executeRaw`
-    UPDATE package_names claim SET namespace_id = ${root.parentId}, deleted_path = coalesce(deleted_path, n.full_path)
+    UPDATE package_names claim SET namespace_id = ${root.parentId}, deleted_path = coalesce(deleted_path, n.full_path),
+      former_holder_id = coalesce(former_holder_id, n.id)
     FROM namespaces n WHERE n.id = claim.namespace_id AND (n.id = ${root.id} OR n.ancestor_ids @> ARRAY[${root.id}::int])
       AND NOT EXISTS (
         SELECT 1 FROM package_names rival JOIN namespaces other ON other.id = rival.namespace_id

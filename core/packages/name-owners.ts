@@ -12,7 +12,7 @@ import { containing } from '../input/search';
 import { validate } from '../input/validate';
 import { findNamespace } from '../namespace-tree/find';
 import { refFromId, type NamespaceRef } from '../namespace-tree/ref';
-import { atOrBelow } from '../namespace-tree/subtree';
+import { atOrBelow, NOT_DELETED } from '../namespace-tree/subtree';
 import { earliestClaim, isAliasKey, lockClaims } from './name-claims';
 import { handOverSchema, type HandOverInput } from './name-schema';
 import type { PackageType } from './types';
@@ -137,7 +137,7 @@ export async function handOverPackageName(
     throw invalid('project', 'projectNotInGroup');
 
   return withTreeLock(grant, async (transaction, { namespace: group, user }) => {
-    if ((await transaction.namespace.count({ where: { id: project.id } })) === 0)
+    if ((await transaction.namespace.count({ where: { id: project.id, ...NOT_DELETED } })) === 0)
       throw invalid('project', 'projectNotInGroup');
     const where = { id, namespace: atOrBelow(groupId), namespaceId: { notIn: hiddenIds } };
     const claim =
@@ -152,7 +152,7 @@ export async function handOverPackageName(
       await transaction.packageNameClaim.deleteMany({ where: { namespaceId: project.id, type, nameKey } });
       await transaction.packageNameClaim.update({
         where: { id },
-        data: { namespaceId: project.id, deletedPath: null },
+        data: { namespaceId: project.id, deletedPath: null, formerHolderId: null },
       });
       const isStillUsed = isAliasKey(nameKey)
         ? deletedPath === null

@@ -12,7 +12,10 @@ export interface Downloadable extends Pick<PackageView, 'id' | 'type' | 'name' |
   files: [SentFile, ...SentFile[]];
 }
 
-export type SentFile = Pick<FileView, 'name' | 'size' | 'md5' | 'sha1' | 'sha256' | 'sha512'>;
+export type SentFile = Pick<
+  FileView,
+  'key' | 'sparedAt' | 'name' | 'size' | 'md5' | 'sha1' | 'sha256' | 'sha512'
+>;
 
 interface FileName {
   type: PackageType;
@@ -28,7 +31,7 @@ const findFile = lookup<
 >(
   { projectIds: 'int[]', type: 'text', nameKey: 'text', versionKey: 'text', key: 'text' },
   `SELECT version.id, version.name AS "packageName", version.version, downloaded_at AS "downloadedAt",
-     file.name, size, md5, sha1, substr(digest, 8) AS sha256, sha512 FROM (
+     file.name, key, spared_at AS "sparedAt", size, md5, sha1, substr(digest, 8) AS sha256, sha512 FROM (
      SELECT p.* FROM unnest(asked."projectIds") project, LATERAL (
        SELECT id, name, version, downloaded_at FROM packages
        WHERE project_id = project AND type = asked.type AND name_key = asked."nameKey" AND version_key = asked."versionKey" LIMIT 1) p
@@ -58,8 +61,16 @@ export async function noteDownload({
   name,
   version,
   downloadedAt,
-}: Omit<Downloadable, 'files'>): Promise<void> {
+  files: [file],
+}: Downloadable): Promise<void> {
   recordArtifact({ type, name, version });
-  if (downloadedAt && !needsTouch({ touchedAt: downloadedAt })) return;
-  await db().package.updateMany({ where: { id }, data: { downloadedAt: new Date() } });
+  const isDue = (touchedAt: Date | null): boolean => !touchedAt || needsTouch({ touchedAt });
+  if (isDue(downloadedAt))
+    await db().package.updateMany({ where: { id }, data: { downloadedAt: new Date() } });
+  // Retention weighs each build of a Maven snapshot by itself.
+  if (version.endsWith('-SNAPSHOT') && isDue(file.sparedAt))
+    await db().packageFile.updateMany({
+      where: { packageId: id, key: file.key, digest: `sha256:${file.sha256}` },
+      data: { sparedAt: new Date() },
+    });
 }

@@ -16,6 +16,8 @@ export interface FileView extends Checksums {
   size: number;
   metadata: unknown;
   publisher: { kind: string; id: number; name: string };
+  /** When retention last counted it as used. */
+  sparedAt: Date | null;
   createdAt: Date;
 }
 
@@ -48,6 +50,7 @@ export function fileView(file: PackageFile): FileView {
     createdAt,
     sha256: file.digest.replace('sha256:', ''),
     size: Number(file.size),
+    sparedAt: file.sparedAt,
     metadata: JSON.parse(file.metadata),
     publisher: { kind: file.publisherKind, id: file.publisherId, name: file.publisherName },
   };

@@ -1,31 +1,28 @@
-import { db, type Package } from '@/platform/database/client';
+import { db, type Namespace, type Package, type Transaction } from '@/platform/database/client';
 import { recordArtifact } from '../access/activity/held';
 import { authorize } from '../access/authorize';
-import { userOf, type Caller } from '../access/caller';
-import { recordAudit, type AuditEntry } from '../audit/record';
+import type { Caller } from '../access/caller';
+import { actorOf } from '../audit/actor';
 import { missing } from '../errors';
 import { isId } from '../input/fields';
 import type { NamespaceRef } from '../namespace-tree/ref';
+import { isImmutableVersion, refusedAsImmutable, releaseRulesOf } from '../release-policy/rules';
 import { dropUnusedClaim } from './name-claims';
 import { withNameLock } from './name-lock';
 import { openProjectFor, type PackageTarget } from './open';
+import { trashFiles } from './trash';
 import type { PackageType } from './types';
 
 type Withdrawing = PackageTarget<'package:withdraw'>;
 
-function deletionEntry(
-  { caller, project }: Pick<Withdrawing, 'caller' | 'project'>,
-  { id, type, name, version }: Pick<Package, 'id' | 'type' | 'name' | 'version'>,
-  fileId?: number,
-): AuditEntry {
-  const deployTokenId = caller.kind === 'deploy-token' ? caller.token.id : undefined;
-  return {
-    event: 'package_deleted',
-    author: userOf(caller) ?? null,
-    namespace: project,
-    targetId: id,
-    details: { type, name, version, fileId, deployTokenId },
-  };
+async function requireDeletable(
+  transaction: Transaction,
+  project: Namespace,
+  versions: Pick<Package, 'type' | 'name' | 'version'>[],
+): Promise<void> {
+  const rules = await releaseRulesOf(transaction, project);
+  const kept = versions.find((version) => isImmutableVersion(rules, version));
+  if (kept) throw refusedAsImmutable(`${kept.name} ${kept.version} is immutable, and cannot be deleted.`);
 }
 
 /** Deletes a version, or one of its files. A version goes with its last file. */
@@ -39,12 +36,12 @@ export async function deletePackage(
     isId(packageId) && (fileId === undefined || isId(fileId)) && (await db().package.findFirst({ where }));
   if (!found) throw missing('package');
 
+  const deletion = { project, actor: await actorOf(caller), cause: 'deleted' } as const;
   await withNameLock(found, async (transaction) => {
-    const { count } = await transaction.packageFile.deleteMany({ where: { packageId, id: fileId } });
-    if (count === 0) throw missing('package');
-    await transaction.package.deleteMany({ where: { ...where, files: { none: {} } } });
+    await requireDeletable(transaction, project, [found]);
+    const size = await trashFiles(transaction, deletion, found, fileId === undefined ? undefined : [fileId]);
+    if (size === undefined) throw missing('package');
     await dropUnusedClaim(transaction, project, found);
-    await recordAudit(transaction, deletionEntry({ caller, project }, found, fileId));
   });
   recordArtifact(found);
 }
@@ -58,22 +55,26 @@ export interface Unpublication {
 }
 
 /** Deletes versions of one name, with their tags. If the name's versions are no longer those seen, it does nothing and returns false. */
-export function unpublishVersions(
+export async function unpublishVersions(
   target: PackageTarget<'package:unpublish'>,
   type: PackageType,
   nameKey: string,
   { deletedIds, keptIds, latestId }: Unpublication,
 ): Promise<boolean> {
-  const name = { projectId: target.project.id, type, nameKey };
+  const { project } = target;
+  const name = { projectId: project.id, type, nameKey };
+  const deletion = { project, actor: await actorOf(target.caller), cause: 'deleted' } as const;
   return withNameLock(name, async (transaction) => {
     const versions = await transaction.package.findMany({
       where: name,
-      select: { id: true, type: true, name: true, version: true },
+      select: { id: true, type: true, name: true, nameKey: true, version: true },
       orderBy: { id: 'asc' },
     });
     const [seen, doomed] = [new Set([...deletedIds, ...keptIds]), new Set(deletedIds)];
     if (versions.length !== seen.size || !versions.every(({ id }) => seen.has(id))) return false;
 
+    const deleted = versions.filter(({ id }) => doomed.has(id));
+    await requireDeletable(transaction, project, deleted);
     if (latestId !== undefined) {
       // It keeps its time of setting, and so its rank among the projects of a group.
       await transaction.packageTag.updateMany({
@@ -81,12 +82,8 @@ export function unpublishVersions(
         data: { packageId: latestId },
       });
     }
-    await transaction.package.deleteMany({ where: { ...name, id: { in: deletedIds } } });
-    await dropUnusedClaim(transaction, target.project, name);
-    await recordAudit(
-      transaction,
-      versions.filter(({ id }) => doomed.has(id)).map((version) => deletionEntry(target, version)),
-    );
+    for (const version of deleted) await trashFiles(transaction, deletion, version);
+    await dropUnusedClaim(transaction, project, name);
     return true;
   });
 }

@@ -123,6 +123,7 @@ async function put(target: PackageTarget<'package:publish'>, call: PackageCall):
         listed: prefixesIn(ofName),
         readFrom: (stored) => readMetadata(stored).then(prefixesIn),
       },
+      isListing: isMetadata,
       file: { name: file },
       ifFileExists: isMetadata ? 'replace' : 'add',
     });
