@@ -10,11 +10,11 @@ export const branchRoutes: ApiRoute[] = projectRoutes({
   action: 'repository:browse',
   params: z.object({ branch: text }),
   handle: async ({ caller, ref, params }) => {
-    const { name, isDefault, commit } = await getBranch(caller, ref, params.branch);
+    const { name, isDefault, isProtected, commit } = await getBranch(caller, ref, params.branch);
     return Response.json({
       name,
       default: isDefault,
-      protected: false,
+      protected: isProtected,
       commit: {
         id: commit.sha,
         title: commit.title,
