@@ -1,5 +1,9 @@
 import { randomUUID } from 'node:crypto';
 import { z } from 'zod';
+import { db } from '@/platform/database/client';
+import { findObjects, findRefs } from '@/platform/git/content';
+import { releaseObjects } from '@/platform/git/dropped';
+import { NULL_ID, updateRefs } from '@/platform/git/refs';
 import {
   commitReadme,
   countBranches,
@@ -12,6 +16,10 @@ import {
 } from '@/platform/git/repository';
 import { MAIL_CAUSES } from '@/platform/mail/delivery-failure';
 import { MailSession } from '@/platform/outbound/mail';
+import { REMOVAL_TRANSACTION } from '../blobs/removal-lock';
+import { settleDefaultBranch } from './default-branch';
+import { eraseDroppedCommits } from './erase';
+import { isRefName } from './ref-names';
 import { removeDeletedRepositories } from './removal';
 
 const LISTED_BRANCHES = 20;
@@ -117,6 +125,50 @@ export const LIST_BRANCHES = operation({
   },
 });
 
+const objectId = z.string().regex(/^[0-9a-f]{40}$/);
+
+/** Creates the first of the refs that does not exist, and returns it. One that has the object already counts too. */
+export const CREATE_REF = operation({
+  name: 'create-ref',
+  input: z.object({ projectId: z.int(), refs: z.array(z.string().refine(isRefName)), id: objectId }),
+  output: z.union([z.object({ ref: z.string() }), z.enum(['gone', 'taken'])]),
+  async run({ projectId, refs, id }) {
+    const project = await db().namespace.findUniqueOrThrow({ where: { id: projectId } });
+    const { storageKey } = project;
+    if (!(await findObjects(storageKey, [id]))[0]) return 'gone' as const;
+    const existing = await findRefs(storageKey, refs);
+    for (const ref of refs) {
+      const isThere =
+        existing.get(ref) === id ||
+        (await updateRefs(storageKey, [{ ref, from: NULL_ID, to: id }]).then(
+          () => true,
+          () => false,
+        ));
+      if (!isThere) continue;
+      await settleDefaultBranch(project);
+      return { ref };
+    }
+    return 'taken' as const;
+  },
+});
+
+/** Stops keeping an object that a restore has given a ref of its own. */
+export const RELEASE_COMMITS = operation({
+  name: 'release-commits',
+  input: z.object({ storageKey, id: objectId }),
+  output: nothing,
+  run: ({ storageKey, id }) => releaseObjects(storageKey, [id]).then(() => null),
+});
+
+/** Removes items of the kind "ref" from the trash, with their commits. See `eraseDroppedCommits`. */
+export const ERASE_COMMITS = operation({
+  name: 'erase-commits',
+  input: z.object({ projectId: z.int(), itemIds: z.array(z.int()) }),
+  output: z.array(z.string()).nullable(),
+  timeoutMs: REMOVAL_TRANSACTION.timeout,
+  run: eraseDroppedCommits,
+});
+
 /** Sends at once, past the outbox. Returns why the mail was not taken. */
 export const SEND_MAIL = operation({
   name: 'send-mail',
@@ -140,5 +192,8 @@ export const HOST_OPERATIONS: HostOperation[] = [
   FIND_BRANCH,
   SET_HEAD,
   LIST_BRANCHES,
+  CREATE_REF,
+  RELEASE_COMMITS,
+  ERASE_COMMITS,
   SEND_MAIL,
 ];

@@ -1,46 +1,79 @@
-import { listRefNames } from '@/platform/git/content';
-import { exchangeForPush, type RefChange } from '@/platform/git/push';
-import type { GitExchange } from '@/platform/git/transport';
+import { exchangeForPush, type PushRules, type RefChange } from '@/platform/git/push';
+import { listRefs, NULL_ID } from '@/platform/git/refs';
 import { recordArtifact } from '../access/activity/held';
+import type { Grant } from '../access/authorize';
 import type { Caller } from '../access/caller';
 import { mayRewriteHistory, refDenial, type RefDenial } from '../access/push-limits';
+import { actorOf } from '../audit/actor';
+import { forceRefusal, loadProtection, protectionRefusal, pushLevelOf } from '../protected-refs/decide';
+import { lackOfRoom } from '../quota/room';
+import { settleDefaultBranch } from './default-branch';
+import { afterRefsMoved, watchForDrops } from './dropped';
 import { refuseAmbiguousName, refuseShadowing } from './ref-names';
+import type { GitExchange } from './transport';
 
 const REFUSALS: Record<RefDenial, string> = {
   'ref-not-allowed': "this ref is not among the deploy token's push_refs",
   'ref-rewrite': 'a deploy token cannot move a tag or delete a ref',
 };
 
+/** Git deletes a ref wherever it is, if the client names an old id that does not exist. That would hide what was dropped. */
+function refuseStaleDeletion({ ref, kind, from }: RefChange, refs: Map<string, string>): string | undefined {
+  return kind === 'delete' && from !== (refs.get(ref) ?? NULL_ID)
+    ? 'this ref has moved meanwhile; fetch, and try again'
+    : undefined;
+}
+
 /** Checks no access to the repository, but decides on each ref, and records it in a deploy token's activity. */
 export async function receivePush(
   caller: Caller,
-  storageKey: string,
+  { namespace: project, accessLevel }: Grant,
   exchange: GitExchange,
 ): Promise<boolean> {
+  const { storageKey } = project;
+  const [noRoom, protectionOf, refs] = await Promise.all([
+    lackOfRoom(project),
+    loadProtection(project),
+    listRefs(storageKey),
+  ]);
+  const level = pushLevelOf(caller, accessLevel);
+  const addsOnly = !mayRewriteHistory(caller);
+  const existing = new Set(refs.keys());
   const denials = new Map<string, RefDenial | undefined>();
-  const fastForwardOnly = !mayRewriteHistory(caller);
-  const existing = new Set(fastForwardOnly && exchange.request ? await listRefNames(storageKey) : []);
+  const results = new Map<string, boolean>();
+  let recordDrops: Awaited<ReturnType<typeof watchForDrops>> | undefined;
 
-  function rule(change: RefChange): string | undefined {
-    const denial = refDenial(caller, change);
-    denials.set(change.ref, denial);
-    if (denial) return REFUSALS[denial];
-    const refusal =
-      refuseAmbiguousName(change) ?? (fastForwardOnly ? refuseShadowing(change, existing) : undefined);
-    if (!refusal) existing.add(change.ref);
-    return refusal;
-  }
-
-  function onRefusal(ref: string, reason: string): void {
-    if (reason === 'non-fast-forward') denials.set(ref, 'ref-rewrite');
-    // It has not moved, and no limit of the token is to blame.
-    else if (!denials.get(ref)) denials.delete(ref);
-  }
+  const rules: PushRules = {
+    refusalOf(change) {
+      const denial = refDenial(caller, change);
+      denials.set(change.ref, denial);
+      if (denial) return REFUSALS[denial];
+      const refusal =
+        protectionRefusal(protectionOf(change.ref), change.kind, level) ??
+        (change.kind === 'delete' ? refuseStaleDeletion(change, refs) : noRoom) ??
+        refuseAmbiguousName(change) ??
+        (addsOnly ? refuseShadowing(change, existing) : undefined);
+      if (!refusal) existing.add(change.ref);
+      return refusal;
+    },
+    forceRefusalOf: ({ ref }) => (addsOnly ? 'non-fast-forward' : forceRefusal(protectionOf(ref))),
+    async beforeGit(changes) {
+      if (!addsOnly) recordDrops = await watchForDrops(project, await actorOf(caller), changes);
+    },
+    onResult(ref, reason, wasForced) {
+      results.set(ref, reason === undefined);
+      if (wasForced && addsOnly) denials.set(ref, 'ref-rewrite');
+      // It has not moved, and no limit of the token is to blame.
+      else if (reason !== undefined && !denials.get(ref)) denials.delete(ref);
+    },
+  };
 
   try {
-    return await exchangeForPush(storageKey, { ...exchange, fastForwardOnly }, rule, onRefusal);
+    return await exchangeForPush(storageKey, exchange, rules);
   } finally {
     // Also for a client that left before the report: its refs may have moved.
     for (const [name, denial] of denials) recordArtifact({ type: 'ref', name }, denial);
+    await recordDrops?.(results);
+    await Promise.all([settleDefaultBranch(project), afterRefsMoved(project)]);
   }
 }

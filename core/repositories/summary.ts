@@ -3,6 +3,7 @@ import { authorize } from '../access/authorize';
 import type { Caller } from '../access/caller';
 import { missing } from '../errors';
 import type { NamespaceRef } from '../namespace-tree/ref';
+import { loadProtection } from '../protected-refs/decide';
 import { onHost } from './host';
 import { FIND_BRANCH, LIST_BRANCHES } from './host-operations';
 import { isMirror } from './open';
@@ -35,9 +36,11 @@ export async function getBranch(
   caller: Caller,
   project: NamespaceRef,
   name: string,
-): Promise<Branch & { isDefault: boolean }> {
-  const { storageKey, defaultBranch } = (await authorize(caller, 'repository:browse', project)).namespace;
+): Promise<Branch & { isDefault: boolean; isProtected: boolean }> {
+  const { namespace } = await authorize(caller, 'repository:browse', project);
+  const { storageKey, defaultBranch } = namespace;
   const branch = isRefName(name) && (await onHost(FIND_BRANCH, { storageKey, name }));
   if (!branch) throw missing('ref');
-  return { ...branch, isDefault: name === defaultBranch };
+  const isProtected = (await loadProtection(namespace))(`refs/heads/${name}`) !== undefined;
+  return { ...branch, isDefault: name === defaultBranch, isProtected };
 }

@@ -1,8 +1,9 @@
 import { exchangeForFetch } from '@/platform/git/pack-cache';
+import { advertiseForPush } from '@/platform/git/push';
 import type { GitExchange, GitService } from '@/platform/git/transport';
 import type { Caller } from '../access/caller';
 import { settleDefaultBranch } from './default-branch';
-import { openProject, type GitAction } from './open';
+import { authorizeGit, type GitAction } from './open';
 import { receivePush } from './push';
 import { mistakenFor } from './ref-names';
 
@@ -21,17 +22,12 @@ export async function openRepository(
   action: GitAction,
   projectPath: string,
 ): Promise<GitChannel> {
-  const namespace = await openProject(caller, action, projectPath);
+  const grant = await authorizeGit(caller, action, projectPath);
+  const { namespace } = grant;
   const { storageKey, defaultBranch } = namespace;
   if (action === 'repository:fetch') return (exchange) => exchangeForFetch(storageKey, exchange);
   // Otherwise this push could not delete that branch.
   if (defaultBranch !== null && mistakenFor(defaultBranch)) await settleDefaultBranch(namespace);
-  return async (exchange) => {
-    try {
-      return await receivePush(caller, storageKey, exchange);
-    } finally {
-      // Also after a failure: the refs may have moved before the client went away.
-      if (exchange.request) await settleDefaultBranch(namespace);
-    }
-  };
+  return (exchange) =>
+    exchange.request ? receivePush(caller, grant, exchange) : advertiseForPush(storageKey, exchange);
 }

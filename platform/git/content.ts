@@ -33,13 +33,6 @@ export async function findRefs(storageKey: string, refs: string[]): Promise<Map<
   return new Map(entries.filter(([ref]) => refs.includes(ref)));
 }
 
-/** The full names of all branches and tags. */
-export async function listRefNames(storageKey: string): Promise<string[]> {
-  return (await gitIn(storageKey, ['for-each-ref', '--format=%(refname)', 'refs/heads', 'refs/tags'])).split(
-    '\n',
-  );
-}
-
 /** `streamGit` in a project's repository, at a client's pace. */
 export function gitOutput(storageKey: string, args: string[], input = ''): AsyncGenerator<Buffer> {
   return inGitSlot(streamGit(repositoryPath(storageKey), args, input));

@@ -3,10 +3,12 @@ import { join } from 'node:path';
 import { buffer } from 'node:stream/consumers';
 import { Readable } from 'node:stream';
 import { errorMessage } from '../runtime/errors';
+import { KEEP_DROPPED_COMMITS } from './dropped';
 import { admitRepository } from './ownership';
 import { toBytes } from './pkt-line';
+import type { RefChange } from './push';
 import { objectChecks, repositoryPath } from './repository';
-import { runUntilAborted, withSettings } from './run';
+import { runGit, runUntilAborted, withSettings } from './run';
 import { streamGit } from './stream';
 
 // A mirror is fetched into a staging repository, which borrows the project's objects. What is refused or cut off goes
@@ -63,11 +65,18 @@ export async function selectStagedRefs(
   return refs.filter(({ ref }) => isWanted(ref));
 }
 
+/** Sets staged refs back to what the project has, so that publishing leaves them alone. */
+export async function unstage(staging: string, changes: RefChange[]): Promise<void> {
+  const input = changes.map(({ ref, from }) => `update ${ref} ${from}\n`).join('');
+  if (input) await runGit([`--git-dir=${staging}`, 'update-ref', '--stdin'], input);
+}
+
 /** Atomically replaces the project's branches and tags. The objects are checked, which a dumb fetch has not done. */
 export async function publishStaged(staging: string, storageKey: string, signal: AbortSignal): Promise<void> {
   const receiver = otherEnd('receive-pack', [
     ...objectChecks('receive'),
     'receive.denyDeleteCurrent=ignore',
+    ...KEEP_DROPPED_COMMITS,
     ...(await admitRepository(repositoryPath(storageKey), 'write')),
   ]);
   const push = (...options: string[]): Promise<unknown> =>

@@ -34,15 +34,16 @@ export function writeReport(lines: string[], refusals: Refusals, hasSideBand: bo
   return toBytes(packets + FLUSH);
 }
 
-/** Hears of each ref that was refused. */
-export type OnRefusal = (ref: string, reason: string) => void;
+/** Gets Git's reason for refusing a ref, if it did, and returns the one to tell the client. */
+export type Review = (ref: string, reason: string | undefined) => Promise<string | undefined>;
 
-async function readReport(reader: ByteReader, onRefusal?: OnRefusal): Promise<string[]> {
+async function readReport(reader: ByteReader, review: Review): Promise<string[]> {
   const lines: string[] = [];
   for (let line; (line = await readPktLine(reader));) {
-    const [, ref, reason = ''] = /^ng ([^ ]+) (.*)\n$/.exec(line) ?? [];
-    if (ref) onRefusal?.(toBytes(ref).toString(), reason);
-    lines.push(CLEARER_REASONS.has(reason) ? `ng ${ref} ${CLEARER_REASONS.get(reason)}\n` : line);
+    const [, ref, reason] = /^(?:ok|ng) ([^ ]+)(?: (.*))?\n$/.exec(line) ?? [];
+    const verdict = ref && (await review(ref, reason));
+    if (!ref) lines.push(line);
+    else lines.push(verdict ? `ng ${ref} ${CLEARER_REASONS.get(verdict) ?? verdict}\n` : `ok ${ref}\n`);
   }
   return lines;
 }
@@ -52,7 +53,7 @@ export async function* amendReport(
   output: Bytes,
   refusals: Refusals,
   hasSideBand: boolean,
-  onRefusal?: OnRefusal,
+  review: Review,
 ): Bytes {
   let reader = new ByteReader(output);
   if (hasSideBand) {
@@ -64,6 +65,6 @@ export async function* amendReport(
     }
     reader = new ByteReader(Readable.from(pieces));
   }
-  const lines = await readReport(reader, onRefusal);
+  const lines = await readReport(reader, review);
   if (lines.length > 0) yield writeReport(lines, refusals, hasSideBand);
 }

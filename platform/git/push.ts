@@ -3,24 +3,81 @@ import { finished } from 'node:stream/promises';
 import { ByteReader } from '../io/byte-reader';
 import type { Bytes } from '../io/bytes';
 import { pktLine, readPktLine, toBytes } from './pkt-line';
-import { readCommandList, writeCommandList, type PushCommand } from './push-commands';
-import { amendReport, writeReport, type OnRefusal, type Refusals } from './push-report';
+import { readCommandList, writeCommandList, type CommandList, type PushCommand } from './push-commands';
+import { amendReport, writeReport, type Refusals, type Review } from './push-report';
+import { updateRefs } from './refs';
 import { exchangeWithGit, type GitExchange } from './transport';
 
 export interface RefChange {
   /** The full name, such as refs/heads/main. */
   ref: string;
   kind: 'create' | 'update' | 'delete';
+  /** Object ids. Git makes the change only if the ref is still at `from`. */
+  from: string;
+  to: string;
 }
 
-/** Returns why a change is refused, if it is, in one line of ASCII. */
-export type PushRule = (change: RefChange) => string | undefined;
+/** What decides on a push, and hears how it went. Each reason is one line of ASCII. */
+export interface PushRules {
+  /** Why a change is refused, if it is. */
+  refusalOf: (change: RefChange) => string | undefined;
+  /** Why a branch may only move forward, if that is so. Git checks it, once it has the commits. */
+  forceRefusalOf: (change: RefChange) => string | undefined;
+  /** Called with the changes that Git is about to get. */
+  beforeGit: (changes: RefChange[]) => Promise<void>;
+  /** Without a reason, the ref has moved. */
+  onResult: (ref: string, reason: string | undefined, wasForced?: boolean) => void;
+}
 
-function refusalOf({ from, to, ref }: PushCommand, rule: PushRule): string | undefined {
-  if (from.length > 40 || to.length > 40) return 'the hash algorithm here is SHA-1, and yours is SHA-256';
+const NOT_FORWARD = 'non-fast-forward';
+
+const FORCED_IN_COMPANY =
+  'a forced update cannot share an atomic or shallow push with a protected branch; push it by itself';
+
+export function refChange(ref: string, from: string, to: string): RefChange {
   const isNull = (id: string): boolean => /^0+$/.test(id);
-  const kind = isNull(to) ? 'delete' : isNull(from) ? 'create' : 'update';
-  return rule({ ref: toBytes(ref).toString(), kind });
+  return { ref, from, to, kind: isNull(to) ? 'delete' : isNull(from) ? 'create' : 'update' };
+}
+
+function changeOf({ from, to, ref }: PushCommand): RefChange {
+  return refChange(toBytes(ref).toString(), from, to);
+}
+
+function refusalOf(command: PushCommand, rules: PushRules): string | undefined {
+  if (command.from.length > 40 || command.to.length > 40)
+    return 'the hash algorithm here is SHA-1, and yours is SHA-256';
+  return rules.refusalOf(changeOf(command));
+}
+
+/**
+ * Git's check for fast-forwards holds for a whole push. By the time that it fails, Git has checked and stored the
+ * objects, so a branch that may be forced is moved here instead.
+ */
+function reviewerOf(
+  storageKey: string,
+  { commands, shallowLines, capabilities }: CommandList,
+  rules: PushRules,
+): Review {
+  const byRef = new Map(commands.map((command) => [command.ref, command]));
+  return async (ref, reason) => {
+    const command = byRef.get(ref);
+    if (!command) return reason;
+    const change = changeOf(command);
+    let verdict = reason;
+    if (reason === NOT_FORWARD) {
+      const mustNot = shallowLines.length > 0 || capabilities.includes('atomic');
+      verdict =
+        rules.forceRefusalOf(change) ??
+        (mustNot
+          ? FORCED_IN_COMPANY
+          : await updateRefs(storageKey, [change]).then(
+              () => undefined,
+              () => 'failed to update ref',
+            ));
+    }
+    rules.onResult(change.ref, verdict, reason === NOT_FORWARD);
+    return verdict;
+  };
 }
 
 /**
@@ -36,22 +93,22 @@ async function* withoutPseudoRef(advertisement: Bytes): Bytes {
   yield* reader.rest();
 }
 
+export function advertiseForPush(storageKey: string, exchange: GitExchange): Promise<boolean> {
+  // Libraries also call themselves "git/", but with no version of three parts.
+  const isGitItself = /^git\/2\.\d+\.\d/.test(exchange.userAgent ?? '');
+  return exchangeWithGit('receive-pack', storageKey, exchange, isGitItself ? withoutPseudoRef : undefined);
+}
+
 /**
- * `exchangeWithGit` for receive-pack. Each ref is put to `rule` before Git hears of it, and those that are refused are
+ * `exchangeWithGit` for receive-pack. Each ref is put to `rules` before Git hears of it, and those that are refused are
  * added to Git's report. This does the job of a hook, with no file to execute.
  */
 export async function exchangeForPush(
   storageKey: string,
   exchange: GitExchange,
-  rule: PushRule,
-  onRefusal?: OnRefusal,
+  rules: PushRules,
 ): Promise<boolean> {
-  if (!exchange.request) {
-    // Libraries also call themselves "git/", but with no version of three parts.
-    const isGitItself = /^git\/2\.\d+\.\d/.test(exchange.userAgent ?? '');
-    return exchangeWithGit('receive-pack', storageKey, exchange, isGitItself ? withoutPseudoRef : undefined);
-  }
-
+  if (!exchange.request) return advertiseForPush(storageKey, exchange);
   const reader = new ByteReader(exchange.request);
   const list = await readCommandList(reader);
   if (!list) return false;
@@ -61,7 +118,7 @@ export async function exchangeForPush(
 
   const refusals: Refusals = new Map();
   for (const command of commands) {
-    const reason = refusalOf(command, rule);
+    const reason = refusalOf(command, rules);
     if (reason) refusals.set(command.ref, reason);
   }
   const allowed = commands.filter(({ ref }) => !refusals.has(ref));
@@ -70,7 +127,7 @@ export async function exchangeForPush(
     refusals.size > 0 && (allowed.length === 0 || capabilities.includes('atomic') || !wantsReport);
   if (refusesAll)
     for (const { ref } of allowed) refusals.set(ref, 'another ref of this atomic push was refused');
-  for (const [ref, reason] of refusals) onRefusal?.(toBytes(ref).toString(), reason);
+  for (const [ref, reason] of refusals) rules.onResult(toBytes(ref).toString(), reason);
 
   if (refusesAll) {
     // The client reads no answer until it has sent its pack.
@@ -79,6 +136,9 @@ export async function exchangeForPush(
     return true;
   }
 
+  const changes = allowed.map(changeOf);
+  await rules.beforeGit(changes);
+  const fastForwardOnly = changes.some((change) => change.kind === 'update' && rules.forceRefusalOf(change));
   const head = toBytes(writeCommandList({ ...list, commands: allowed }));
   async function* request(): Bytes {
     yield head;
@@ -87,7 +147,9 @@ export async function exchangeForPush(
   return exchangeWithGit(
     'receive-pack',
     storageKey,
-    { ...exchange, request: request() },
-    wantsReport ? (output) => amendReport(output, refusals, hasSideBand, onRefusal) : undefined,
+    { ...exchange, fastForwardOnly, request: request() },
+    wantsReport
+      ? (output) => amendReport(output, refusals, hasSideBand, reviewerOf(storageKey, list, rules))
+      : undefined,
   );
 }

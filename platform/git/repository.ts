@@ -120,3 +120,10 @@ export async function countBranches(storageKey: string): Promise<number> {
 export async function setHead(storageKey: string, branch: string): Promise<void> {
   await gitIn(storageKey, ['symbolic-ref', 'HEAD', `refs/heads/${branch}`]);
 }
+
+/** The bytes that its objects take on the disk. */
+export async function sizeOfRepository(storageKey: string): Promise<number> {
+  const counts = await gitIn(storageKey, ['count-objects', '-v']);
+  const sizes = [...counts.matchAll(/^size(?:-pack)?: (\d+)$/gm)];
+  return sizes.reduce((sum, [, kibibytes]) => sum + Number(kibibytes) * 1024, 0);
+}

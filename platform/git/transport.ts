@@ -6,6 +6,7 @@ import { config } from '../config/config';
 import { log } from '../observability/log';
 import type { ClientLink } from '../http/request-context';
 import type { Bytes } from '../io/bytes';
+import { HIDE_OWN_REFS, KEEP_DROPPED_COMMITS } from './dropped';
 import { admitRepository, explainFailure } from './ownership';
 import { objectChecks, repositoryPath } from './repository';
 import { captureStderr, spawnGit, stopGit } from './run';
@@ -35,11 +36,12 @@ export interface GitExchange {
 function settingsFor(service: GitService, fastForwardOnly = false): string[] {
   if (service === 'upload-pack') {
     // A partial clone comes back later for single objects.
-    return ['uploadpack.allowFilter=true', 'uploadpack.allowAnySHA1InWant=true'];
+    return [HIDE_OWN_REFS, 'uploadpack.allowFilter=true', 'uploadpack.allowAnySHA1InWant=true'];
   }
   return [
     `receive.maxInputSize=${config().maxPushBytes}`,
     ...objectChecks('receive'),
+    ...KEEP_DROPPED_COMMITS,
     'receive.advertisePushOptions=true',
     // Git refuses anyway. Unless this is set, it also advises the client to change the server's configuration.
     'receive.denyDeleteCurrent=refuse',
