@@ -4,6 +4,7 @@ import { errorMessage } from '@/platform/runtime/errors';
 import type { ScheduledJob } from '@/platform/background/job-queue';
 import { isUnusableRepository } from '@/platform/git/ownership';
 import { log, redactSecrets } from '@/platform/observability/log';
+import { NOT_DELETED } from '../namespace-tree/subtree';
 import { fromNow } from '../time';
 import { copyRemote } from './copy';
 
@@ -13,7 +14,7 @@ const LEASE_MS = 60_000;
 /** Takes the lease on one due mirror that no other node has leased. */
 async function claimNext(): Promise<Mirror | undefined> {
   for (;;) {
-    const due = { nextUpdateAt: { lte: new Date() }, leasedUntil: { lte: new Date() } };
+    const due = { nextUpdateAt: { lte: new Date() }, leasedUntil: { lte: new Date() }, project: NOT_DELETED };
     const candidate = await db().mirror.findFirst({ where: due, orderBy: { nextUpdateAt: 'asc' } });
     if (!candidate) return undefined;
     const [claimed] = await db().mirror.updateManyAndReturn({
@@ -58,7 +59,7 @@ async function update(mirror: Mirror, stopping: AbortSignal): Promise<void> {
 
   async function renew(): Promise<void> {
     const { count } = await db().mirror.updateMany({
-      where: { projectId, url },
+      where: { projectId, url, project: NOT_DELETED },
       data: { leasedUntil: fromNow(LEASE_MS) },
     });
     if (count === 0) abandon.abort(new Error('The mirror was changed.'));
