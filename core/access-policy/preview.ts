@@ -8,7 +8,7 @@ import { usernameOf } from '../access/username';
 import { CI_TOKEN_NAME } from '../deploy-tokens/schema';
 import { runnersOfLeavers } from '../leavers/runners';
 import type { NamespaceRef } from '../namespace-tree/ref';
-import { atOrBelow, idsAtAndAbove } from '../namespace-tree/subtree';
+import { atOrBelow, FARTHEST_FIRST, idsAtAndAbove } from '../namespace-tree/subtree';
 import { contestedPackageNames } from '../packages/name-owners';
 import { eachRestriction, getAccessPolicy } from './settings';
 
@@ -53,7 +53,7 @@ async function variables(runnersAt: Namespace[]): Promise<Impact> {
   const found = await db().variable.findMany({
     where,
     select: { key: true, ...WITH_PATH },
-    orderBy: [{ namespaceId: 'asc' }, { key: 'asc' }],
+    orderBy: [FARTHEST_FIRST, { key: 'asc' }],
     take: MAX_LISTED,
   });
   return {

@@ -16,7 +16,7 @@ import { missing } from '../errors';
 import { isId } from '../input/fields';
 import { keepProject } from '../namespace-tree/lock';
 import type { NamespaceRef } from '../namespace-tree/ref';
-import { idsAtAndAbove } from '../namespace-tree/subtree';
+import { FARTHEST_FIRST, idsAtAndAbove } from '../namespace-tree/subtree';
 import { ago, DAY_MS, fromNow } from '../time';
 import { findCiToken } from '../deploy-tokens/ci-token';
 import { usernameOf } from '../access/username';
@@ -83,7 +83,7 @@ async function variablesFor(runner: Runner, project: Namespace): Promise<Variabl
   const aboveRunner = isRestricted ? path.slice(0, path.indexOf(runner.namespaceId)) : [];
   return db().variable.findMany({
     where: { namespaceId: { in: path }, OR: [{ shared: true }, { namespaceId: { notIn: aboveRunner } }] },
-    orderBy: { namespaceId: 'asc' },
+    orderBy: FARTHEST_FIRST,
   });
 }
 

@@ -8,7 +8,7 @@ import {
 import { authorize } from '../access/authorize';
 import type { Caller } from '../access/caller';
 import type { NamespaceRef } from '../namespace-tree/ref';
-import { atOrBelow, idsAtAndAbove } from '../namespace-tree/subtree';
+import { atOrBelow, idsAtAndAbove, NEAREST_FIRST } from '../namespace-tree/subtree';
 import type { Located } from '../namespace-tree/urls';
 import { CI_TOKEN_NAME } from './schema';
 import { usernameOf } from '../access/username';
@@ -48,8 +48,7 @@ async function firstInLine(
           { revokedAt: null, OR: [{ expiresAt: null }, { expiresAt: { gt: at } }] },
         ],
       },
-      // Namespaces never move to another group, so a descendant always has a higher id than its ancestors.
-      orderBy: [{ namespaceId: 'desc' }, { id: 'desc' }],
+      orderBy: [NEAREST_FIRST, { id: 'desc' }],
       include: WITH_NAMESPACE,
     });
   const token = await firstOf({ namespaceId: { in: idsAtAndAbove(namespace) } });

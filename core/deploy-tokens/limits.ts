@@ -6,7 +6,7 @@ import { isId } from '../input/fields';
 
 export interface ChosenProject {
   id: number;
-  /** Null once it is deleted, or if external authorization hides it from the viewer. */
+  /** Null once it is deleted or has left the group, or if external authorization hides it from the viewer. */
   fullPath: string | null;
 }
 
@@ -54,10 +54,17 @@ export async function resolveProjects(
 }
 
 /** Checks no role. The viewer has one on the group that holds these projects. */
-export async function describeProjects(viewer: UserIdentity, ids: number[]): Promise<ChosenProject[]> {
+export async function describeProjects(
+  viewer: UserIdentity,
+  groupId: number,
+  ids: number[],
+): Promise<ChosenProject[]> {
   if (ids.length === 0) return [];
   const projects = await db().namespace.findMany({
-    where: await narrowByExternalAuthorization(viewer, 'namespace:read', { id: { in: ids } }),
+    where: await narrowByExternalAuthorization(viewer, 'namespace:read', {
+      id: { in: ids },
+      ancestorIds: { has: groupId },
+    }),
     select: { id: true, fullPath: true },
   });
   return ids.map((id) => projects.find((project) => project.id === id) ?? { id, fullPath: null });

@@ -11,7 +11,7 @@ import { isId } from '../input/fields';
 import { validate } from '../input/validate';
 import { pauseRunnersOfLeavers } from '../leavers/runners';
 import type { NamespaceRef } from '../namespace-tree/ref';
-import { atOrBelow, idsAtAndAbove } from '../namespace-tree/subtree';
+import { atOrBelow, idsAtAndAbove, idsDeletedBelow } from '../namespace-tree/subtree';
 import { withTreeLock } from '../access/tree-lock';
 import { findUserByUsername, loadUser } from '../users/find';
 import { membershipSchema, type MembershipInput } from './schema';
@@ -183,7 +183,12 @@ export async function removeMember(
   await withTreeLock(initialGrant, async (transaction, grant) => {
     const { namespace } = grant;
     const before = await loadChangeable(transaction, grant, userId);
-    const below = keepBelow ? [] : [{ ancestorIds: { has: namespace.id } }];
+    const below = keepBelow
+      ? []
+      : [
+          { ancestorIds: { has: namespace.id } },
+          { id: { in: await idsDeletedBelow(transaction, namespace.id) } },
+        ];
     const where = { userId, namespace: { OR: [{ id: namespace.id }, ...below] } };
     const ending = await transaction.member.findMany({ where, include: { namespace: true } });
     await transaction.member.deleteMany({ where });

@@ -7,7 +7,7 @@ import { notExpired } from '../input/expiry';
 import { isId } from '../input/fields';
 import { paginate, type Page, type PageRequest } from '../input/paging';
 import type { NamespaceRef } from '../namespace-tree/ref';
-import { idsAtAndAbove } from '../namespace-tree/subtree';
+import { idsAtAndAbove, NEAREST_FIRST } from '../namespace-tree/subtree';
 import { whereUserMatches } from '../users/find';
 import { memberView, type MemberView } from './view';
 
@@ -45,7 +45,7 @@ function pageOfMembers(
           memberships: {
             where: current,
             include: { namespace: true },
-            orderBy: [{ accessLevel: 'desc' }, { namespaceId: 'desc' }, { providerGroup: 'asc' }],
+            orderBy: [{ accessLevel: 'desc' }, NEAREST_FIRST, { providerGroup: 'asc' }],
           },
         },
         ...window,

@@ -91,7 +91,7 @@ export async function previewTightening(
   return {
     present,
     proposed,
-    projects: await describeProjects(viewer.user, proposed.projectIds),
+    projects: await describeProjects(viewer.user, namespace.id, proposed.projectIds),
     isChange: sorted(proposed) !== sorted(present),
     recordStart,
     caveats,

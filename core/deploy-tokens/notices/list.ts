@@ -4,6 +4,7 @@ import { authorizeOnInstance } from '../../access/authorize';
 import type { Caller, UserIdentity } from '../../access/caller';
 import { narrowByExternalAuthorization } from '../../access/external';
 import { lowestRoleFor, type NamespaceAction } from '../../access/policy';
+import { NOT_DELETED } from '../../namespace-tree/subtree';
 import { ROLES } from '../../roles';
 import { paginate, type Page, type PageRequest } from '../../input/paging';
 import { ago, DAY_MS } from '../../time';
@@ -27,7 +28,7 @@ export async function managedBy(
   user: UserIdentity,
   action: NamespaceAction,
 ): Promise<Prisma.NamespaceWhereInput> {
-  if (user.isAdmin) return {};
+  if (user.isAdmin) return NOT_DELETED;
   const managed = (['project', 'group'] as const).map(async (kind) => ({
     kind,
     ...(await whereMember(user, ROLES[lowestRoleFor(action, kind)])),

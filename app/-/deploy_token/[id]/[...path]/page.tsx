@@ -48,7 +48,7 @@ export default async function DeployTokenPage(props: ItemPageProps): Promise<Rea
   const canManage = allowed.includes('deploy-token:change') && !token.revoked;
   const [{ items: rules }, projects, setting] = await Promise.all([
     listTrustRules(caller, ref, token.id),
-    describeProjects(caller.user, token.projectIds),
+    describeProjects(caller.user, namespace.id, token.projectIds),
     guideSettingOf(caller, namespace),
   ]);
 
