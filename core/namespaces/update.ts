@@ -1,4 +1,4 @@
-import type { Namespace, Transaction } from '@/platform/database/client';
+import type { Namespace } from '@/platform/database/client';
 import { INITIAL_BRANCH } from '@/platform/git/repository';
 import { authorizeUser } from '../access/authorize';
 import type { Caller } from '../access/caller';
@@ -6,13 +6,14 @@ import { externalDenial } from '../access/external';
 import { recordAudit } from '../audit/record';
 import { invalid } from '../errors';
 import { validate } from '../input/validate';
+import { requireMayMoveHead } from '../protected-refs/rules';
 import { onHost } from '../repositories/host';
 import { HAS_BRANCH, SET_HEAD } from '../repositories/host-operations';
 import { mistakenFor } from '../repositories/ref-names';
-import { MAX_FULL_PATH_LENGTH } from '../namespace-tree/paths';
 import { namespaceChanges } from './changes';
-import { namesBelow, rethrowTakenPath, type FullNames } from './full-names';
+import { namesBelow, rethrowTakenPath } from './full-names';
 import { rememberPaths } from './leave-paths';
+import { moveDescendants } from './move';
 import { lockPaths } from './path-claims';
 import { takePaths } from './take-paths';
 import type { NamespaceRef } from '../namespace-tree/ref';
@@ -24,19 +25,6 @@ async function requireBranch({ kind, storageKey }: Namespace, name: string): Pro
   if (mistakenFor(name)) throw invalid('defaultBranch', 'branchAmbiguous');
   if (kind !== 'project' || !(await onHost(HAS_BRANCH, { storageKey, name })))
     throw invalid('defaultBranch', 'branchUnknown');
-}
-
-async function moveDescendants(transaction: Transaction, from: Namespace, to: FullNames): Promise<void> {
-  const tooLong = await transaction.$queryRaw<unknown[]>`
-    SELECT 1 FROM namespaces WHERE ancestor_ids @> ARRAY[${from.id}::int]
-      AND length(full_path) > ${MAX_FULL_PATH_LENGTH + from.fullPath.length - to.fullPath.length} LIMIT 1`;
-  if (tooLong.length > 0) throw invalid('path', 'fullPathTooLong');
-  await transaction.$executeRaw`
-    UPDATE namespaces SET
-      full_name = ${to.fullName}::text || substr(full_name, length(${from.fullName}::text) + 1),
-      full_path = ${to.fullPath}::text || substr(full_path, length(${from.fullPath}::text) + 1),
-      path_key = ${to.pathKey}::text || substr(path_key, length(${from.pathKey}::text) + 1)
-    WHERE ancestor_ids @> ARRAY[${from.id}::int]`;
 }
 
 /** Tokens and members are bound by id, so a new name or path changes nobody's access. */
@@ -58,13 +46,16 @@ export async function updateNamespace(
   if (isRelabelled && (await externalDenial(grant.user, 'namespace:update', classificationLabel)))
     throw invalid('classificationLabel', 'labelRefused');
 
-  return withTreeLock(grant, async (transaction, { namespace: before }) => {
+  return withTreeLock(grant, async (transaction, current) => {
+    const before = current.namespace;
     const where = { id: before.id };
     // An empty repository's HEAD already names the initial branch, and a first push that has it makes it the default.
     const isImplied =
       ref.kind === 'project' && before.defaultBranch === null && changes.defaultBranch === INITIAL_BRANCH;
     const defaultBranch = (!isImplied && changes.defaultBranch) || undefined;
     if (defaultBranch) await requireBranch(before, defaultBranch);
+    if (defaultBranch && defaultBranch !== before.defaultBranch)
+      await requireMayMoveHead(transaction, current);
     const parent = await transaction.namespace.findUnique({ where }).parent();
     const names = namesBelow(parent, {
       name: changes.name ?? before.name,
@@ -81,7 +72,7 @@ export async function updateNamespace(
         data: { ...names, description: changes.description, defaultBranch, classificationLabel },
       })
       .catch(rethrowTakenPath);
-    await moveDescendants(transaction, before, names);
+    await moveDescendants(transaction, before, namespace);
     if (isMoved) await takePaths(transaction, grant.user, namespace);
     await recordAudit(transaction, {
       event: `${namespace.kind}_updated`,
