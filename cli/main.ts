@@ -35,7 +35,8 @@ function program(launch: Launch): Command {
   gatepass
     .command('verify')
     .description('read every blob, manifest and repository, and list what is damaged or missing')
-    .action(() => verify(launch));
+    .option('--recount', 'first set the storage totals to what is stored; pushes of images wait meanwhile')
+    .action((options: { recount?: true }) => verify(launch, options));
   gatepass
     .command('reset-password')
     .description(

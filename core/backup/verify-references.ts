@@ -3,7 +3,7 @@ import { rowsOf } from '@/platform/database/cursor';
 
 export interface Finding {
   /** A deletion is something that the registry permits, and no fault. Only `damage` may need a backup to mend. */
-  kind: 'damage' | 'cache-damage' | 'no-access' | 'deletion';
+  kind: 'damage' | 'cache-damage' | 'no-access' | 'wrong-total' | 'deletion';
   text: string;
 }
 
@@ -26,7 +26,7 @@ interface Gap {
 const GAPS = `
   WITH latest AS MATERIALIZED (
     SELECT DISTINCT ON (1, 2, 3) target_id, details->>'what' AS what, details->>'reference' AS reference, event, author_name, created_at
-    FROM audit_events WHERE event IN ('image_content_deleted', 'image_content_pushed_again') ORDER BY 1, 2, 3, id DESC),
+    FROM audit_events WHERE event IN ('image_content_deleted', 'image_content_pushed_again', 'image_content_restored') ORDER BY 1, 2, 3, id DESC),
   gaps AS (
     SELECT 'blob' AS role, 'blob' AS what, image_id, digest, wanted FROM image_manifests m, unnest(blob_digests) wanted
     WHERE NOT EXISTS (SELECT FROM image_blobs WHERE image_id = m.image_id AND digest = wanted)
@@ -34,7 +34,7 @@ const GAPS = `
     WHERE NOT EXISTS (SELECT FROM image_manifests WHERE image_id = m.image_id AND digest = wanted)
     UNION SELECT 'subject', 'manifest', image_id, digest, subject_digest FROM image_manifests m
     WHERE subject_digest IS NOT NULL AND NOT EXISTS (SELECT FROM image_manifests WHERE image_id = m.image_id AND digest = m.subject_digest))
-  SELECT role, m.digest, path_key || suffix AS image, wanted, to_char(latest.created_at, 'YYYY-MM-DD') AS "deletedOn", author_name AS "deletedBy"
+  SELECT role, m.digest, lower(full_path) || suffix AS image, wanted, to_char(latest.created_at, 'YYYY-MM-DD') AS "deletedOn", author_name AS "deletedBy"
   FROM ${IMAGE_MANIFESTS} JOIN gaps USING (image_id, digest)
   LEFT JOIN latest ON (target_id, latest.what, reference) = (i.id, gaps.what, wanted)
     AND event = 'image_content_deleted' AND latest.created_at >= m.pushed_at

@@ -14,9 +14,10 @@ import { sealedColumns, type SealedRow } from '../instance-key/sealed-columns';
 import { storedRepositories } from '../repositories/stored';
 import type { Progress } from './progress';
 import { IMAGE_MANIFESTS, inReferences, type Finding, type Findings } from './verify-references';
+import { inTotals } from './verify-totals';
 
 const MANIFESTS = `
-  SELECT m.digest, content, path_key || suffix AS location, 'damage' AS kind FROM ${IMAGE_MANIFESTS}
+  SELECT m.digest, content, lower(full_path) || suffix AS location, 'damage' AS kind FROM ${IMAGE_MANIFESTS}
   UNION ALL SELECT digest, content, 'the dependency proxy of ' || full_path, 'cache-damage'
   FROM proxy_manifests JOIN namespaces ON id = group_id`;
 
@@ -77,9 +78,10 @@ async function* inBlobs(snapshot: pg.ClientBase, progress: Progress): Findings {
 /** For the operator. Reads everything that is stored, changes nothing, and reports each finding as it comes. */
 export function verifyInstance(report: (finding: Finding) => void, progress: Progress): Promise<void> {
   async function check(snapshot: pg.ClientBase): Promise<void> {
-    progress.step('Manifests, references and encrypted values');
+    progress.step('Manifests, references, totals and encrypted values');
     for (const findings of [
       inReferences(snapshot),
+      inTotals(snapshot),
       inManifests(snapshot),
       inSealedValues(snapshot),
       inRepositories(snapshot, progress),
