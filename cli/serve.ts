@@ -1,5 +1,8 @@
 import { ACTIVITY_RETENTION, ACTIVITY_WRITES } from '@/core/activity/store';
 import { LAST_PULL_WRITES } from '@/core/images/last-pull';
+import { FIRST_MEASURING } from '@/core/repositories/tidy';
+import { RETENTION_RUNS } from '@/core/retention/run';
+import { STORAGE_ACCOUNTING } from '@/core/storage/accounting';
 import { CREDENTIAL_PRUNING } from '@/core/trust-rules/exchange';
 import { requireNoUnfinishedRestore } from '@/core/backup/target';
 import { GARBAGE_COLLECTION, SCRATCH_CLEANING } from '@/core/instance/garbage';
@@ -60,8 +63,11 @@ export async function serve(launch: Launch): Promise<void> {
       ACTIVITY_RETENTION,
       CREDENTIAL_PRUNING,
       PACKAGE_REINDEXING,
+      FIRST_MEASURING,
+      RETENTION_RUNS,
     ]);
     await runSoon(PACKAGE_REINDEXING.name);
+    await runSoon(FIRST_MEASURING.name);
     const server = await startHttpServer(launch);
     const keyWatch = watchInstanceKey();
     const tasks = startPeriodicTasks([
@@ -71,6 +77,7 @@ export async function serve(launch: Launch): Promise<void> {
       EXPIRY_NOTICES,
       STOPPING_RUNNERS,
       SCRATCH_CLEANING,
+      STORAGE_ACCOUNTING,
       ...DELIVERIES,
       ...REVOCATION_RECORD,
     ]);

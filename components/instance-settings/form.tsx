@@ -39,7 +39,9 @@ export function InstanceSettingsForm({
 }: SingleSignOn & { settings: InstanceSettings }): ReactNode {
   const t = useTranslations();
   const { refresh } = useNavigation();
-  const checkbox = (name: Exclude<keyof InstanceSettings, 'maxPersonalTokenDays'>): ReactNode => (
+  const checkbox = (
+    name: Exclude<keyof InstanceSettings, 'maxPersonalTokenDays' | 'restorableDays'>,
+  ): ReactNode => (
     <CheckboxField
       name={name}
       id={name}
@@ -70,6 +72,13 @@ export function InstanceSettingsForm({
             label={t('instanceSettings.maxPersonalTokenDays')}
             hint={t('instanceSettings.maxPersonalTokenDaysHint')}
             optional
+          />
+          <TextField
+            name="restorableDays"
+            id="restorable_days"
+            type="number"
+            label={t('instanceSettings.restorableDays')}
+            hint={t('instanceSettings.restorableDaysHint')}
           />
           <FormActions submit={t('settings.save')} />
         </Form>

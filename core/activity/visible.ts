@@ -2,6 +2,7 @@ import { db, sql, type Prisma } from '@/platform/database/client';
 import type { UserCaller } from '../access/caller';
 import { narrowByExternalAuthorization } from '../access/external';
 import { whereReached } from '../access/reach';
+import { NOT_DELETED } from '../namespace-tree/subtree';
 import { ROLES } from '../roles';
 
 /** What a viewer may know of the groups and projects that a token's activity names. */
@@ -33,7 +34,10 @@ export async function visibilityFor(viewer: UserCaller, tokenId: number): Promis
   const paths = new Map(visible.map(({ id, fullPath }) => [id, fullPath]));
   const hiddenIds = named.filter((id) => !paths.has(id));
   // What was read from a project that has been deleted since is still evidence.
-  const withheld = await db().namespace.findMany({ where: { id: { in: hiddenIds } }, select: { id: true } });
+  const withheld = await db().namespace.findMany({
+    where: { id: { in: hiddenIds }, ...NOT_DELETED },
+    select: { id: true },
+  });
   const artifact = sql`
     CASE WHEN artifact_name IS NOT NULL AND (reason IS NOT NULL OR namespace_id IS NULL OR namespace_id <> ALL(${withheld.map(({ id }) => id)}::int[]))
       THEN jsonb_strip_nulls(jsonb_build_object('type', artifact_type, 'name', artifact_name, 'version', artifact_version)) END`;

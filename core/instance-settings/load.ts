@@ -8,6 +8,8 @@ export interface InstanceSettings {
   /** Only administrators create top-level groups. */
   adminOnlyTopLevel: boolean;
   maxPersonalTokenDays: number | null;
+  /** For how long what is deleted can be restored. */
+  restorableDays: number;
 }
 
 /** Checks no access. */
@@ -18,6 +20,7 @@ export function loadInstanceSettings(client: Transaction = db()): Promise<Instan
       singleSignOnOnly: true,
       adminOnlyTopLevel: true,
       maxPersonalTokenDays: true,
+      restorableDays: true,
     },
   });
 }

@@ -3,13 +3,23 @@ import type { ScheduledJob } from '@/platform/background/job-queue';
 import { log } from '@/platform/observability/log';
 import { discardAbandoned, removeUnreferencedBlobs } from '../blobs/collect';
 import { pruneUnusedImageContent } from '../images/prune';
+import { pruneTokenPulls } from '../images/token-pulls';
+import { loadInstanceSettings } from '../instance-settings/load';
+import { purgeExpiredNamespaces } from '../namespaces/purge';
 import { expireProxyCaches } from '../proxy/expire';
+import { settleAbandonedPushes } from '../repositories/dropped';
 import { removeDeletedRepositories } from '../repositories/removal';
 import { tidyRepositories } from '../repositories/tidy';
 import { ago, DAY_MS, HOUR_MS } from '../time';
+import { expireTrash } from '../undo/purge';
 
 async function collectGarbage(): Promise<void> {
+  const expired = ago((await loadInstanceSettings()).restorableDays * DAY_MS);
+  await purgeExpiredNamespaces(expired);
+  await expireTrash(expired);
   await pruneUnusedImageContent(ago(DAY_MS));
+  await pruneTokenPulls();
+  await settleAbandonedPushes();
   await expireProxyCaches();
   await discardAbandoned('shared');
   await removeDeletedRepositories();

@@ -3,6 +3,7 @@ import { db, type Prisma } from '@/platform/database/client';
 import { whereActive } from '../access/token-state';
 import { patternsOf, type ClaimRules } from '../access/trust/claims';
 import { notExpired } from '../input/expiry';
+import { NOT_DELETED } from '../namespace-tree/subtree';
 import type { Located } from '../namespace-tree/urls';
 import { secretsHandedToRunnersOf } from './handed-secrets';
 
@@ -210,7 +211,7 @@ export function sourcesOf(userId: number, within: Within | 'instance'): Promise<
   return Promise.all([
     ...(isInstance ? [personalTokens(userId)] : []),
     ...[runners, deployTokens, trustRules, webhooks, mirrors].map((source) =>
-      source(userId, isInstance ? {} : within),
+      source(userId, isInstance ? NOT_DELETED : within),
     ),
   ]);
 }

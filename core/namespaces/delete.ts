@@ -1,10 +1,8 @@
-import { log } from '@/platform/observability/log';
+import type { Namespace, Transaction } from '@/platform/database/client';
 import { authorizeUser } from '../access/authorize';
-import type { Caller } from '../access/caller';
+import type { Caller, UserIdentity } from '../access/caller';
 import { requireAllBelow } from '../access/external';
 import { recordAudit } from '../audit/record';
-import { onHost } from '../repositories/host';
-import { REMOVE_DELETED } from '../repositories/host-operations';
 import { revokeMatching } from '../deploy-tokens/revoke';
 import { lockForDeletion } from '../namespace-tree/lock';
 import type { NamespaceRef } from '../namespace-tree/ref';
@@ -13,41 +11,58 @@ import { withTreeLock } from '../access/tree-lock';
 import { keepDeletedClaims } from '../packages/name-claims';
 import { namespaceChanges } from './changes';
 import { holdDeletedPaths } from './leave-paths';
+import { moveDescendants } from './move';
 import { lockPaths } from './path-claims';
 
-/** Deletes a project, or a group with everything below it. Their tokens are revoked, and kept for auditing. */
+/** A restore brings back no credential. Tokens stay on record for auditing. */
+async function endCredentials(transaction: Transaction, root: Namespace, user: UserIdentity): Promise<void> {
+  const subtree = atOrBelow(root.id);
+  await revokeMatching(transaction, { namespace: subtree }, user);
+  await transaction.deployToken.updateMany({
+    where: { namespace: subtree, deletedAt: null },
+    data: { deletedAt: new Date() },
+  });
+  // After the tokens, since deleting one locks in that order. Before the claims, so that a publish in flight keeps its name.
+  await lockForDeletion(transaction, root.id);
+  await transaction.$executeRaw`SELECT 1 FROM namespaces WHERE ancestor_ids @> ARRAY[${root.id}::int] FOR UPDATE`;
+  await revokeMatching(transaction, { namespace: subtree }, user);
+  await transaction.deployToken.updateMany({ where: { namespace: subtree }, data: { namespaceId: null } });
+  await transaction.runner.deleteMany({ where: { namespace: subtree } });
+  await transaction.jobPassword.deleteMany({ where: { project: subtree } });
+}
+
+/** Takes it out of its tree, and gives it path keys that no path can match, so that nothing finds it. */
+async function setAside(transaction: Transaction, root: Namespace, user: UserIdentity): Promise<void> {
+  const { id, parentId, personalOwnerId } = root;
+  const deletedAt = new Date();
+  await transaction.deletion.create({
+    data: { namespaceId: id, parentId, personalOwnerId, deletedAt, deletedByName: user.username },
+  });
+  await transaction.namespace.updateMany({ where: atOrBelow(id), data: { deletedAt } });
+  const aside = await transaction.namespace.update({
+    where: { id },
+    data: { parentId: null, ancestorIds: [], personalOwnerId: null, pathKey: `${id}:` },
+  });
+  await moveDescendants(transaction, root, aside);
+}
+
+/** Deletes a project, or a group with everything below it. To every client it is gone, but it can be restored for a time. */
 export async function deleteNamespace(caller: Caller, ref: NamespaceRef): Promise<void> {
   const grant = await authorizeUser(caller, 'namespace:delete', ref);
   await requireAllBelow(grant.user, grant.action, grant.namespace.id);
 
-  await withTreeLock(grant, async (transaction, { namespace }) => {
+  await withTreeLock(grant, async (transaction, { namespace, user }) => {
     await lockPaths(transaction);
     await holdDeletedPaths(transaction, namespace);
-    const subtree = atOrBelow(namespace.id);
-    const repositories = await transaction.namespace.findMany({
-      where: { ...subtree, kind: 'project' },
-      select: { storageKey: true },
-    });
-    await revokeMatching(transaction, { namespace: subtree }, grant.user);
-    await transaction.deployToken.updateMany({
-      where: { namespace: subtree, deletedAt: null },
-      data: { deletedAt: new Date() },
-    });
-    // After the tokens, since deleting one locks in that order. Before the claims, so that a publish in flight keeps its name.
-    await lockForDeletion(transaction, namespace.id);
+    await endCredentials(transaction, namespace, user);
     await keepDeletedClaims(transaction, namespace);
-    await transaction.namespace.delete({ where: { id: namespace.id } });
+    await setAside(transaction, namespace, user);
     await recordAudit(transaction, {
       event: `${namespace.kind}_deleted`,
-      author: grant.user,
+      author: user,
       namespace,
       targetId: namespace.id,
       changes: namespaceChanges(namespace, null),
     });
-    await transaction.repositoryRemoval.createMany({ data: repositories });
   });
-
-  await onHost(REMOVE_DELETED, null).catch((error: unknown) =>
-    log().warn({ err: error }, 'left deleted repositories to garbage collection'),
-  );
 }

@@ -48,7 +48,6 @@ export async function getNamespaceContext(caller: Caller, path: string): Promise
     db().namespace.findMany({
       where: above,
       select: { id: true, name: true, fullPath: true },
-      orderBy: { id: 'asc' },
     }),
     db().namespace.findMany({ where: { ...above, ...visibility }, select: { id: true } }),
   ]);
@@ -58,7 +57,9 @@ export async function getNamespaceContext(caller: Caller, path: string): Promise
     ),
     denial,
     label: isProject && external.enabled ? namespace.classificationLabel || external.defaultLabel : undefined,
-    ancestors: ancestors.map((group) => ({ ...group, visible: visible.some(({ id }) => id === group.id) })),
+    ancestors: ancestors
+      .toSorted((a, b) => a.fullPath.length - b.fullPath.length)
+      .map((group) => ({ ...group, visible: visible.some(({ id }) => id === group.id) })),
     accessLevel: grant.accessLevel,
     allowed: (Object.keys(POLICY) as Action[])
       .filter(isNamespaceAction)

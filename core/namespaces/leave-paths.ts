@@ -61,8 +61,8 @@ export async function holdDeletedPaths(transaction: Transaction, root: Namespace
   const subtree = subtreeOf(root);
   await transaction.$executeRaw`
     WITH subtree AS (${subtree})
-    INSERT INTO held_paths (path_key, kind, guardian_id, created_at)
-    SELECT *, now() AT TIME ZONE 'UTC' FROM (
+    INSERT INTO held_paths (path_key, kind, guardian_id, deleted_holder_id, created_at)
+    SELECT *, id, now() AT TIME ZONE 'UTC' FROM (
       SELECT path_key, kind, id FROM subtree
       UNION SELECT former.path_key, kind, id FROM subtree JOIN former_paths former ON namespace_id = id) paths`;
   // Only the memberships that go with the subtree are copied. Those above it are looked up when they are needed.
@@ -81,4 +81,21 @@ export async function holdDeletedPaths(transaction: Transaction, root: Namespace
     where: { guardian: atOrBelow(root.id) },
     data: { guardianId: root.parentId },
   });
+  await transaction.formerPath.deleteMany({ where: { namespace: atOrBelow(root.id) } });
+}
+
+/**
+ * Before a restore, under `lockPaths`. The paths that its deletion left become former paths of what had them. One stays
+ * held if something else has come to answer for a part of its names.
+ */
+export async function reclaimDeletedPaths(transaction: Transaction, root: Namespace): Promise<void> {
+  await transaction.$executeRaw`
+    WITH freed AS (
+      DELETE FROM held_paths held USING (${subtreeOf(root)}) holder WHERE holder.id = deleted_holder_id AND NOT EXISTS (
+        SELECT FROM (SELECT path_key, kind FROM namespaces
+          UNION ALL SELECT former.path_key, kind FROM former_paths former JOIN namespaces ON id = namespace_id) other
+        WHERE other.path_key = held.path_key OR other.kind = 'project' AND held.kind = 'project'
+          AND (starts_with(other.path_key, held.path_key || '/') OR starts_with(held.path_key, other.path_key || '/')))
+      RETURNING held.path_key, holder.id)
+    INSERT INTO former_paths (path_key, namespace_id) SELECT * FROM freed ON CONFLICT DO NOTHING`;
 }

@@ -4,6 +4,7 @@ import { authorizeOnInstance, authorizeUser } from '../access/authorize';
 import type { Caller, UserIdentity } from '../access/caller';
 import { narrowByExternalAuthorization } from '../access/external';
 import { lowestRoleFor, type NamespaceAction } from '../access/policy';
+import { NOT_DELETED } from '../namespace-tree/subtree';
 import { ROLES } from '../roles';
 import { missing } from '../errors';
 import { MAX_ID } from '../input/fields';
@@ -77,7 +78,7 @@ async function pageOfVisible(
 ): Promise<Page<NamespaceWithParent>> {
   const { user } = authorizeOnInstance(caller, 'namespace:list');
   const everything = user.isAdmin && query.minAccessLevel === undefined;
-  const visible = everything ? {} : await whereMember(user, query.minAccessLevel ?? ROLES.guest);
+  const visible = everything ? NOT_DELETED : await whereMember(user, query.minAccessLevel ?? ROLES.guest);
   return pageOfNamespaces(user, { AND: [visible, filter] }, query);
 }
 

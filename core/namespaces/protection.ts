@@ -4,8 +4,13 @@ import type { UserIdentity } from '../access/caller';
 import { RESTRICTIONS } from '../access/restriction-names';
 import { changesBetween } from '../audit/changes';
 import { recordAudit } from '../audit/record';
+import { addProtection } from '../protected-refs/rules';
+import { DEFAULT_BRANCH } from '../protected-refs/schema';
+import { VERSION_LIKE_TAGS } from '../release-policy/schema';
+import { storeReleasePolicy } from '../release-policy/settings';
+import { ROLES } from '../roles';
 
-/** Gives a new group an access policy with every restriction on. */
+/** Switches on every restriction of a new group's access policy, and protects its releases. */
 export async function protectGroup(
   transaction: Transaction,
   author: UserIdentity,
@@ -19,5 +24,13 @@ export async function protectGroup(
     namespace: group,
     targetId: group.id,
     changes: changesBetween(none, all, RESTRICTIONS),
+  });
+  // There are no merge requests here, so Developers have to be able to push.
+  const pushLevel = ROLES.developer;
+  await addProtection(transaction, author, group, 'branch', { name: DEFAULT_BRANCH, pushLevel });
+  await addProtection(transaction, author, group, 'tag', { name: 'v*', pushLevel });
+  await storeReleasePolicy(transaction, author, group, {
+    immutableImageTags: VERSION_LIKE_TAGS,
+    immutablePackages: true,
   });
 }

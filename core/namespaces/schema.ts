@@ -28,7 +28,7 @@ export type NamespaceInput = z.input<typeof namespaceSchema>;
 export const newNamespaceSchema = namespaceSchema.omit({ defaultBranch: true }).extend({
   parentId: z.int().nullish(),
   withReadme: z.boolean().optional(),
-  /** Switches on every restriction of a top-level group's access policy. */
+  /** Switches on every restriction of a top-level group's access policy, and protects its releases. */
   recommendedProtection: z.boolean().optional(),
 });
 
@@ -38,3 +38,7 @@ export const newProjectSchema = newNamespaceSchema.omit({ recommendedProtection:
 
 /** The API may leave the group out, as GitLab's does. The form asks for it. */
 export const newProjectFormSchema = newProjectSchema.extend({ parentId: z.int(problem('groupRequired')) });
+
+export const restoreSchema = z.object({ path: pathField.optional() });
+
+export type RestoreInput = z.input<typeof restoreSchema>;

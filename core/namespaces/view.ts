@@ -12,6 +12,7 @@ export interface NamespaceView {
   description: string;
   defaultBranch: string | null;
   classificationLabel: string;
+  storageLimitBytes: number | null;
   createdAt: Date;
 }
 
@@ -34,6 +35,7 @@ export function namespaceView(namespace: Namespace): NamespaceView {
     defaultBranch,
     createdAt,
     classificationLabel: namespace.classificationLabel,
+    storageLimitBytes: namespace.storageLimitBytes,
   };
 }
 

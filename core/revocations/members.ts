@@ -117,14 +117,34 @@ export const GROUP_LINK_RULES: Rules<GroupLink & { namespace: Namespace }> = {
  * A deleted group or project keeps its content, which is often what the restore is for. Its tokens and runners have
  * entries of their own. Its members go, since nothing says which of them would have left by now.
  */
+async function applyDeletion(
+  { id, kind, fullPath, deletedAt }: Namespace,
+  application: Application,
+): Promise<void> {
+  await removeMemberships({ namespaceId: id, createdAt: { lte: application.at } }, application);
+  application.advise(
+    deletedAt
+      ? `The deleted ${kind} ${fullPath} was removed for good. It can be restored again, unless you remove it once more.`
+      : `The ${kind} ${fullPath} was deleted. Its content is back, without its own tokens, runners and members. Delete it again unless you want it.`,
+  );
+}
+
 export const NAMESPACE_RULES: Rules<Namespace> = {
   load: (transaction, id) => transaction.namespace.findUniqueOrThrow({ where: { id } }),
   fields: {
-    async row({ id, kind, fullPath }, application) {
-      await removeMemberships({ namespaceId: id, createdAt: { lte: application.at } }, application);
-      application.advise(
-        `The ${kind} ${fullPath} was deleted. Its content is back, without its own tokens, runners and members. Delete it again unless you want it.`,
-      );
+    row: applyDeletion,
+    async deleted_at(namespace, application) {
+      if (timeValue.parse(application.value) && !namespace.deletedAt)
+        await applyDeletion(namespace, application);
+    },
+    // A rule never grants anything, and a move gives the new group's members and tokens access.
+    parent_id({ kind, fullPath, parentId, deletedAt }, { value, advise }) {
+      const recorded = z.int().nullable().parse(value);
+      if (recorded !== null && recorded !== parentId && !deletedAt)
+        advise(
+          `The ${kind} ${fullPath} was transferred to the group with the id ${recorded}, and is back where it was. The old group's members and tokens reach it until you transfer it again.`,
+        );
+      return Promise.resolve();
     },
   },
 };

@@ -2,6 +2,7 @@ import { db, type Transaction } from '@/platform/database/client';
 import { authorizeOnInstance } from '../access/authorize';
 import type { Caller } from '../access/caller';
 import { notExpired } from '../input/expiry';
+import { NOT_DELETED } from '../namespace-tree/subtree';
 import { ROLES } from '../roles';
 import { loadUser } from './find';
 
@@ -11,6 +12,7 @@ export async function solelyOwnedGroups(client: Transaction, userId: number): Pr
   const groups = await client.namespace.findMany({
     where: {
       parentId: null,
+      ...NOT_DELETED,
       members: {
         some: { userId, accessLevel, ...notExpired() },
         none: {

@@ -1,6 +1,7 @@
 import { Hono } from 'hono';
 import type { GatewayEnv } from '../http/context';
 import { openApiRoute } from './openapi';
+import { deletionRoutes } from './routes/deletions';
 import { activityRoutes } from './routes/deploy-tokens/activity';
 import { accessPolicyRoutes } from './routes/access-policy';
 import { auditRoutes } from './routes/audit';
@@ -22,12 +23,18 @@ import { imageRoutes } from './routes/images';
 import { packageNameRoutes } from './routes/package-names';
 import { packageListRoutes } from './routes/packages';
 import { personalTokenRoutes } from './routes/personal-tokens';
+import { protectedRefRoutes } from './routes/protected-refs';
 import { proxyCacheRoutes } from './routes/proxy';
 import { runnerRoutes } from './routes/ci/runners';
 import { applicationSettingsRoutes } from './routes/application-settings';
 import { tokenLifecycleRoutes } from './routes/deploy-tokens/lifecycle';
 import { tightenRoutes } from './routes/deploy-tokens/tighten';
 import { trustRuleRoutes } from './routes/deploy-tokens/trust-rules';
+import { releasePolicyRoutes } from './routes/release-policy';
+import { retentionRoutes } from './routes/retention';
+import { storageRoutes } from './routes/storage';
+import { transferRoutes } from './routes/transfers';
+import { trashRoutes } from './routes/trash';
 import { userRoutes } from './routes/users';
 import { variableRoutes } from './routes/ci/variables';
 import { webhookRoutes } from './routes/webhooks';
@@ -62,6 +69,13 @@ export const API_ROUTES: readonly ApiRoute[] = [
   ...runnerRoutes,
   ...variableRoutes,
   ...mirrorRoutes,
+  ...storageRoutes,
+  ...deletionRoutes,
+  ...transferRoutes,
+  ...releasePolicyRoutes,
+  ...protectedRefRoutes,
+  ...trashRoutes,
+  ...retentionRoutes,
   ...applicationSettingsRoutes,
   ...metadataRoutes,
   openApiRoute(() => API_ROUTES),

@@ -63,6 +63,7 @@ export function presentNamespace(namespace: NamespaceWithParent): object {
       full_name: fullName,
       full_path: fullPath,
       parent_id: namespace.parentId,
+      storage_limit_bytes: namespace.storageLimitBytes,
       ...GROUP_SETTINGS,
     };
   }

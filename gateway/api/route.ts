@@ -3,7 +3,7 @@ import { authorize, authorizeAnyCaller } from '@/core/access/authorize';
 import { ANONYMOUS, type Caller } from '@/core/access/caller';
 import type { TokenCredential } from '@/core/access/identify';
 import { POLICY, type InstanceAction, type NamespaceAction } from '@/core/access/policy';
-import { refFromId, refTo, type NamespaceKind } from '@/core/namespace-tree/ref';
+import { refFromId, refTo, type NamespaceKind, type NamespaceRef } from '@/core/namespace-tree/ref';
 import { followInstanceKey } from '@/platform/crypto/key-in-use';
 import type { GatewayContext } from '../http/context';
 import { bearerCredential, headerSecret, identify } from '../http/credentials';
@@ -118,7 +118,11 @@ export function instanceRoute<Schema extends z.ZodType>(
   });
 }
 
-function movedResponse(request: Request, kind: NamespaceKind, id: number): Response {
+export function isFormerPath(named: NamespaceRef, { pathKey }: { pathKey: string }): boolean {
+  return 'path' in named && named.path.toLowerCase() !== pathKey;
+}
+
+export function movedResponse(request: Request, kind: NamespaceKind, id: number): Response {
   if (!['GET', 'HEAD'].includes(request.method)) {
     return Response.json({ message: `Non GET methods are not allowed for moved ${kind}s` }, { status: 405 });
   }
@@ -142,9 +146,7 @@ export function namespaceRoutes<Schema extends z.ZodType>(
         const named = refFromId(kind, context.req.param('id') ?? '');
         const { namespace } = await authorize(caller, definition.action, named);
         const request = context.req.raw;
-        if ('path' in named && named.path.toLowerCase() !== namespace.pathKey) {
-          return movedResponse(request, kind, namespace.id);
-        }
+        if (isFormerPath(named, namespace)) return movedResponse(request, kind, namespace.id);
         const raw = rawParams();
         const params = parseParams(definition.params, raw);
         return definition.handle({ caller, params, raw, request, context, ref: refTo(namespace) });

@@ -10,7 +10,7 @@ import {
   getInstanceSettings,
   updateInstanceSettings,
 } from '@/core/instance-settings/settings';
-import { clearable, flag, optional, text } from '../params';
+import { clearable, flag, integer, optional, text } from '../params';
 import { instanceRoute, noParams, type ApiRoute } from '../route';
 
 function present(instance: InstanceSettings, settings: ExternalAuthorizationView): object {
@@ -19,6 +19,7 @@ function present(instance: InstanceSettings, settings: ExternalAuthorizationView
     password_authentication_enabled_for_web: !instance.singleSignOnOnly,
     can_create_group: !instance.adminOnlyTopLevel,
     max_personal_access_token_lifetime: instance.maxPersonalTokenDays,
+    deletion_adjourned_period: instance.restorableDays,
     external_authorization_service_enabled: settings.enabled,
     external_authorization_service_url: settings.url || null,
     external_authorization_service_default_label: settings.defaultLabel || null,
@@ -46,6 +47,7 @@ export const applicationSettingsRoutes: ApiRoute[] = [
     parameterNames: {
       singleSignOnOnly: 'password_authentication_enabled_for_web',
       maxPersonalTokenDays: 'max_personal_access_token_lifetime',
+      restorableDays: 'deletion_adjourned_period',
       url: 'external_authorization_service_url',
       defaultLabel: 'external_authorization_service_default_label',
       timeoutSeconds: 'external_authorization_service_timeout',
@@ -58,6 +60,7 @@ export const applicationSettingsRoutes: ApiRoute[] = [
       password_authentication_enabled_for_web: optional(negated),
       can_create_group: optional(negated),
       max_personal_access_token_lifetime: clearable,
+      deletion_adjourned_period: optional(integer),
       external_authorization_service_enabled: optional(flag),
       external_authorization_service_url: clearable,
       external_authorization_service_default_label: clearable,
@@ -73,6 +76,7 @@ export const applicationSettingsRoutes: ApiRoute[] = [
         singleSignOnOnly: params.password_authentication_enabled_for_web,
         adminOnlyTopLevel: params.can_create_group,
         maxPersonalTokenDays: params.max_personal_access_token_lifetime,
+        restorableDays: params.deletion_adjourned_period,
       };
       const external = {
         enabled: params.external_authorization_service_enabled,

@@ -1,16 +1,20 @@
 import { z } from 'zod';
+import { failureOf } from '@/core/errors';
+import { refTo } from '@/core/namespace-tree/ref';
 import { createGroup, createProject } from '@/core/namespaces/create';
-import { deleteNamespace } from '@/core/namespaces/delete';
 import { getNamespace } from '@/core/namespaces/get';
 import { pathFromName } from '@/core/namespace-tree/paths';
 import { updateNamespace } from '@/core/namespaces/update';
 import type { NamespaceWithParent } from '@/core/namespaces/view';
 import { BadRequest } from '../../errors/bad-request';
+import { httpErrorFor } from '../../errors/http-error';
 import { presentNamespace } from '../entities';
 import { GROUP_SETTINGS, PROJECT_SETTINGS, warningsAbout } from '../fixed-settings';
 import { flag, integer, lenient, optional, text } from '../params';
 import type { RawParams } from '../read-params';
+import { RULE_PARAMETER_NAMES } from '../retention-params';
 import { created, instanceRoute, namespaceRoutes, noParams, projectRoutes, type ApiRoute } from '../route';
+import { prepareSettings, presentSettings, SETTING_PARAMS } from './namespace-settings';
 
 const fieldParams = z.object({
   name: optional(text),
@@ -84,6 +88,7 @@ export const groupAndProjectRoutes: ApiRoute[] = [
         initialize_with_readme: optional(flag),
         default_branch: lenient(text),
         ...labelParams,
+        container_expiration_policy_attributes: SETTING_PARAMS.container_expiration_policy_attributes,
       })
       .refine(
         ({ name, path }) => name ?? path,
@@ -110,6 +115,17 @@ export const groupAndProjectRoutes: ApiRoute[] = [
         branch,
       );
       const warnings = branch && branch !== project.defaultBranch ? [BRANCH_WARNING] : [];
+      const { container_expiration_policy_attributes } = params;
+      await prepareSettings(caller, refTo(project), { container_expiration_policy_attributes }).then(
+        (save) => save(),
+        // The project exists by now, and a Developer may create one but not configure it.
+        async (error: unknown) => {
+          if (!failureOf(error)) throw error;
+          warnings.push(
+            `container_expiration_policy_attributes was ignored. ${(await httpErrorFor(error)).message}`,
+          );
+        },
+      );
       return created({ ...presentChanged(project, raw, warnings), ...importResult(raw) });
     },
   }),
@@ -118,37 +134,28 @@ export const groupAndProjectRoutes: ApiRoute[] = [
     path: '',
     action: 'namespace:read',
     params: noParams,
-    handle: async ({ caller, ref }) => Response.json(presentNamespace(await getNamespace(caller, ref))),
+    handle: async ({ caller, ref }) =>
+      Response.json({
+        ...presentNamespace(await getNamespace(caller, ref)),
+        ...(await presentSettings(caller, ref)),
+      }),
   }),
   ...namespaceRoutes({
     method: 'PUT',
     path: '',
     action: 'namespace:update',
-    params: fieldParams.extend({ default_branch: optional(text), ...labelParams }),
-    parameterNames: { classificationLabel: LABEL },
-    handle: async ({
-      caller,
-      ref,
-      raw,
-      params: { visibility, default_branch: defaultBranch, [LABEL]: classificationLabel, ...fields },
-    }) => {
-      requirePrivate(visibility);
-      return Response.json(
-        presentChanged(
-          await updateNamespace(caller, ref, { ...fields, defaultBranch, classificationLabel }),
-          raw,
-        ),
-      );
-    },
-  }),
-  ...namespaceRoutes({
-    method: 'DELETE',
-    path: '',
-    action: 'namespace:delete',
-    params: noParams,
-    handle: async ({ caller, ref }) => {
-      await deleteNamespace(caller, ref);
-      return Response.json({ message: '202 Accepted' }, { status: 202 });
+    params: fieldParams.extend({ default_branch: optional(text), ...labelParams, ...SETTING_PARAMS }),
+    parameterNames: { classificationLabel: LABEL, ...RULE_PARAMETER_NAMES },
+    handle: async ({ caller, ref, raw, params }) => {
+      const { name, path, description, default_branch: defaultBranch, [LABEL]: classificationLabel } = params;
+      requirePrivate(params.visibility);
+      const saveSettings = await prepareSettings(caller, ref, params);
+      await updateNamespace(caller, ref, { name, path, description, defaultBranch, classificationLabel });
+      await saveSettings();
+      return Response.json({
+        ...presentChanged(await getNamespace(caller, ref), raw),
+        ...(await presentSettings(caller, ref)),
+      });
     },
   }),
   ...projectRoutes({

@@ -1,0 +1,75 @@
+import { db, type Namespace, type Transaction } from '@/platform/database/client';
+import { log } from '@/platform/observability/log';
+import { authorizeUser } from '../access/authorize';
+import type { Caller, UserIdentity } from '../access/caller';
+import { lockTrees } from '../access/tree-lock';
+import { recordAudit } from '../audit/record';
+import { REMOVAL_TRANSACTION } from '../blobs/removal-lock';
+import { invalid } from '../errors';
+import { findNamespace } from '../namespace-tree/find';
+import { refTo, type NamespaceRef } from '../namespace-tree/ref';
+import { atOrBelow, idsDeletedBelow } from '../namespace-tree/subtree';
+import { onHost } from '../repositories/host';
+import { REMOVE_DELETED } from '../repositories/host-operations';
+import { deleteNamespace } from './delete';
+import { inFormerPlace, openDeletion, withDeletion, type WholeDeletion } from './deleted';
+
+/** With it goes whatever was deleted out of it earlier, which would have no place to return to. */
+async function purge(
+  transaction: Transaction,
+  deletion: WholeDeletion,
+  author: UserIdentity | null,
+): Promise<void> {
+  const { namespaceId, namespace } = deletion;
+  const where = {
+    OR: [atOrBelow(namespaceId), { id: { in: await idsDeletedBelow(transaction, namespaceId) } }],
+  };
+  const repositories = await transaction.namespace.findMany({
+    where: { ...where, kind: 'project' },
+    select: { storageKey: true },
+  });
+  await transaction.namespace.deleteMany({ where });
+  await transaction.repositoryRemoval.createMany({ data: repositories });
+  await recordAudit(transaction, {
+    event: `${namespace.kind}_purged`,
+    author,
+    namespace: inFormerPlace(deletion),
+    targetId: namespaceId,
+  });
+}
+
+/** Removes a group or project for good, deleted already or not. `fullPath`, if given, must be its own. */
+export async function purgeNamespace(caller: Caller, ref: NamespaceRef, fullPath?: string): Promise<void> {
+  function confirm(namespace: Namespace): void {
+    if (fullPath !== undefined && fullPath.trim().toLowerCase() !== namespace.fullPath.toLowerCase())
+      throw invalid('fullPath', 'notItsPath');
+  }
+  const live = await findNamespace(ref);
+  if (live) {
+    const { namespace } = await authorizeUser(caller, 'namespace:delete', ref);
+    if ('path' in ref && ref.path.toLowerCase() !== namespace.pathKey) throw invalid('id', 'notItsPath');
+    confirm(namespace);
+    await deleteNamespace(caller, refTo(namespace));
+  }
+  const opened = await openDeletion(caller, live ? refTo(live) : ref);
+  confirm(opened.deletion.namespace);
+  await withDeletion(opened, (transaction, deletion) => purge(transaction, deletion, opened.user));
+  await onHost(REMOVE_DELETED, null).catch((error: unknown) =>
+    log().warn({ err: error }, 'left deleted repositories to garbage collection'),
+  );
+}
+
+/** Removes for good what was deleted before `cutoff`. */
+export async function purgeExpiredNamespaces(cutoff: Date): Promise<void> {
+  const expired = { deletedAt: { lt: cutoff } };
+  for (const { namespaceId } of await db().deletion.findMany({ where: expired })) {
+    await db().$transaction(async (transaction) => {
+      await lockTrees(transaction, [namespaceId]);
+      const deletion = await transaction.deletion.findUnique({
+        where: { namespaceId, ...expired },
+        include: { namespace: true, parent: true },
+      });
+      if (deletion) await purge(transaction, deletion, null);
+    }, REMOVAL_TRANSACTION);
+  }
+}
