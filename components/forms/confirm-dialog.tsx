@@ -12,6 +12,7 @@ export interface ConfirmDialogProps {
   description: ReactNode;
   confirmLabel: string;
   confirmDisabled?: boolean;
+  wide?: boolean;
   /** Gives the confirm button the normal style instead of the red one. */
   harmless?: boolean;
   /** Must close the dialog on success. If it throws, the dialog shows why. */

@@ -5,7 +5,7 @@ import { useTranslations } from 'next-intl';
 import type { ComponentProps, ReactNode } from 'react';
 import { useFormContext, useFormState, type RegisterOptions } from 'react-hook-form';
 import { asProblem, type Problem } from '@/core/errors/problems';
-import { Checkbox, Input, Textarea } from '../ui/input';
+import { Checkbox, Input, Select, Textarea } from '../ui/input';
 
 export function useProblem(name: string): Problem | undefined {
   const error = useFormState({ name }).errors[name];
@@ -112,6 +112,42 @@ export function TextareaField({
       {(control) => (
         <Textarea {...control} {...register(field.name)} mono={mono} defaultValue={defaultValue} />
       )}
+    </Field>
+  );
+}
+
+/** A choice among texts, or among numbers. */
+export function SelectField<Value extends string | number>({
+  options,
+  ...field
+}: FieldProps & { options: (readonly [value: Value, label: string])[] }): ReactNode {
+  const { register } = useFormContext();
+  return (
+    <Field {...field}>
+      {(control) => (
+        <Select
+          {...control}
+          {...register(field.name, { valueAsNumber: typeof options[0]?.[0] === 'number' })}
+        >
+          {options.map(([value, label]) => (
+            <option key={value} value={value}>
+              {label}
+            </option>
+          ))}
+        </Select>
+      )}
+    </Field>
+  );
+}
+
+/** A number that may be left empty, which gives null. */
+export function OptionalNumberField(field: FieldProps): ReactNode {
+  const { register } = useFormContext();
+  const setValueAs = (text: string | number | null): number | null =>
+    String(text ?? '').trim() === '' ? null : Number(text);
+  return (
+    <Field {...field} optional>
+      {(control) => <Input inputMode="decimal" {...control} {...register(field.name, { setValueAs })} />}
     </Field>
   );
 }

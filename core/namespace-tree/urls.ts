@@ -77,6 +77,12 @@ export function storagePath(namespace: Located): string {
   return `${homePath(namespace)}/-/usage_quotas`;
 }
 
+export function trashPath(project: Located): string {
+  return `${homePath(project)}/-/trash`;
+}
+
+export const DELETED_PATH = '/dashboard/deleted';
+
 export const PERSONAL_TOKENS_PATH = '/-/user_settings/personal_access_tokens';
 
 export const NOTICES_PATH = '/dashboard/notices';
