@@ -2,9 +2,10 @@ import { getTranslations } from 'next-intl/server';
 import type { ReactNode } from 'react';
 import { ciLeakNotice } from '@/app/server/ci-token';
 import { guideSettingOf } from '@/app/server/guide-setting';
-import { openNamespace, titledInNamespace, type NamespacePageProps } from '@/app/server/pages';
+import { openNamespace, pageParam, titledInNamespace, type NamespacePageProps } from '@/app/server/pages';
 import { DeployTokensPanel } from '@/components/deploy-tokens/panel';
 import { MirrorPanel } from '@/components/mirrors/panel';
+import { ProtectedRefs } from '@/components/protection/protected-refs';
 import { RoleNeeded } from '@/components/shell/role-needed';
 import { Shell } from '@/components/shell/shell';
 import { PageHeader } from '@/components/ui/page-header';
@@ -14,6 +15,8 @@ import { areDeployTokensBarred } from '@/core/access/external-settings';
 import { listDeployTokens } from '@/core/deploy-tokens/find';
 import { listInheritedTokens } from '@/core/deploy-tokens/inventory';
 import { getLifetime } from '@/core/deploy-tokens/lifetime';
+import { listProtectedRefs } from '@/core/protected-refs/rules';
+import { REF_KINDS } from '@/core/protected-refs/schema';
 
 export const generateMetadata = titledInNamespace('repository');
 
@@ -48,6 +51,18 @@ export default async function RepositorySettingsPage(props: NamespacePageProps):
       ) : (
         <RoleNeeded context={context} action="deploy-token:read" />
       )}
+      {allowed.includes('protected-ref:manage') &&
+        REF_KINDS.map(async (kind) => (
+          <ProtectedRefs
+            key={kind}
+            kind={kind}
+            namespace={refTo(namespace)}
+            page={await listProtectedRefs(caller, refTo(namespace), kind, {
+              inherited: true,
+              page: await pageParam(props, `${kind}_page`),
+            })}
+          />
+        ))}
       {allowed.includes('mirror:manage') && (
         <MirrorPanel project={refTo(namespace)} initial={await getMirror(caller, refTo(namespace))} />
       )}
