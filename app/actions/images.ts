@@ -3,6 +3,7 @@
 import { deleteImage, deleteManifest } from '@/core/images/delete';
 import { openImage } from '@/core/images/open';
 import { runAction } from '@/app/server/run-action';
+import { pointTagAt } from '@/core/images/tags';
 import type { ActionResult } from './result';
 
 export async function deleteImageAction(name: string): Promise<ActionResult<void>> {
@@ -15,5 +16,15 @@ export async function deleteFromImageAction(name: string, reference: string): Pr
     deleteManifest(await openImage(caller, 'image:delete', String(name)), String(reference), {
       withDependants: true,
     }),
+  );
+}
+
+export async function pointTagAtAction(
+  name: string,
+  tag: string,
+  digest: string,
+): Promise<ActionResult<void>> {
+  return runAction(async (caller) =>
+    pointTagAt(await openImage(caller, 'image:push', String(name)), String(tag), String(digest)),
   );
 }

@@ -8,6 +8,7 @@ import { CopyButton } from '../ui/copy-button';
 import { Absent, Detail } from '../ui/detail';
 import { Digest, shortDigest } from '../ui/digest';
 import { EmptyState } from '../ui/empty-state';
+import { Link } from '../ui/link';
 import { shorten } from '../ui/shortened';
 import { Size } from '../ui/size';
 import type { Column } from '../ui/table';
@@ -17,20 +18,30 @@ import { DeleteVersion } from './delete-buttons';
 
 interface VersionListProps {
   address: string;
+  /** The path of the image's page. */
+  path: string;
   /** The image's name, if the viewer may delete from it. */
   deletableName: string | undefined;
   page: Page<VersionView>;
   search: string;
 }
 
-function Tags({ version: { tags, tagCount, platforms } }: { version: VersionView }): ReactNode {
+function Tags({
+  version: { tags, tagCount, platforms },
+  path,
+}: {
+  version: VersionView;
+  path: string;
+}): ReactNode {
   const t = useTranslations('images');
   return (
     <>
       <ul className="flex flex-wrap items-center gap-1 font-normal">
         {tags.map((tag) => (
           <li key={tag} className="rounded-md bg-accent-soft px-1.5 py-0.5 font-mono text-small text-accent">
-            {tag}
+            <Link href={`${path}/tag?name=${tag}`} className="hover:underline">
+              {tag}
+            </Link>
           </li>
         ))}
         {tagCount === 0 && <li className="text-muted">{t('untagged')}</li>}
@@ -43,10 +54,10 @@ function Tags({ version: { tags, tagCount, platforms } }: { version: VersionView
   );
 }
 
-export function VersionList({ address, deletableName, page, search }: VersionListProps): ReactNode {
+export function VersionList({ address, path, deletableName, page, search }: VersionListProps): ReactNode {
   const t = useTranslations();
   const columns: Column<VersionView>[] = [
-    { header: t('images.tags'), kind: 'title', cell: (version) => <Tags version={version} /> },
+    { header: t('images.tags'), kind: 'title', cell: (version) => <Tags version={version} path={path} /> },
     { header: t('images.digest'), className: 'w-40', cell: ({ digest }) => <Digest value={digest} /> },
     { header: t('common.size'), className: 'w-24', minor: true, cell: ({ size }) => <Size bytes={size} /> },
     {

@@ -23,9 +23,8 @@ export default async function ImagePage(props: ItemPageProps): Promise<ReactNode
   const { caller, context } = await openNamespace(props);
   const { namespace: project, allowed } = context;
   const query = await listParams(props);
-  const { suffix, page } = await orNotFound(
-    listVersions(caller, refTo(project), Number((await props.params).id), query),
-  );
+  const id = Number((await props.params).id);
+  const { suffix, page } = await orNotFound(listVersions(caller, refTo(project), id, query));
   const address = imageAddress(config().url, project.fullPath, suffix);
   const t = await getTranslations('images');
   return (
@@ -37,6 +36,7 @@ export default async function ImagePage(props: ItemPageProps): Promise<ReactNode
       />
       <VersionList
         address={address}
+        path={`${registryPath(project)}/${id}`}
         deletableName={allowed.includes('image:delete') ? imageName(project.fullPath, suffix) : undefined}
         page={page}
         search={query.search}
