@@ -15,8 +15,8 @@ export async function prepareStorageLimit(
   group: NamespaceRef,
   input: StorageLimitInput,
 ): Promise<() => Promise<void>> {
-  const { storageLimitBytes } = validate(storageLimitSchema, input);
   const current = await authorizeUser(caller, 'storage:read', group);
+  const { storageLimitBytes } = validate(storageLimitSchema, input);
   // An Owner's tool may send back all that it has read.
   if (current.namespace.storageLimitBytes === storageLimitBytes) return () => Promise.resolve();
   const grant = await authorizeUser(caller, 'storage:limit', group);

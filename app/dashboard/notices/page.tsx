@@ -4,9 +4,11 @@ import { pageParam, requireUser, titled, type PageProps } from '@/app/server/pag
 import { NoticeList } from '@/components/deploy-tokens/notices';
 import { LeakNoticeList } from '@/components/leaks/notices';
 import { Shell } from '@/components/shell/shell';
+import { QuotaNotice } from '@/components/storage/usage';
 import { PageHeader } from '@/components/ui/page-header';
 import { listNotices } from '@/core/deploy-tokens/notices/list';
 import { listLeakNotices } from '@/core/leaks/notices';
+import { listFullGroups } from '@/core/storage/usage';
 
 export const generateMetadata = titled('notices');
 
@@ -18,6 +20,9 @@ export default async function NoticesPage(props: PageProps): Promise<ReactNode> 
   return (
     <Shell user={caller.user} current="notices">
       <PageHeader title={t('nav.notices')} description={t('notices.description')} />
+      {(await listFullGroups(caller)).map((quota) => (
+        <QuotaNotice key={quota.fullPath} quota={quota} linked />
+      ))}
       {leaks.total > 0 && <LeakNoticeList page={leaks} />}
       {(notices.total > 0 || leaks.total === 0) && <NoticeList page={notices} />}
     </Shell>
