@@ -7,7 +7,11 @@ import { createExample } from '@/core/namespaces/example';
 import { releaseHeldPath } from '@/core/namespaces/held-paths';
 import { listNamespaces, listPossibleParents } from '@/core/namespaces/list';
 import type { NamespaceKind, NamespaceRef } from '@/core/namespace-tree/ref';
-import type { NamespaceInput, NewNamespaceInput } from '@/core/namespaces/schema';
+import { purgeDeleted } from '@/core/namespaces/purge';
+import { restoreNamespace } from '@/core/namespaces/restore';
+import type { NamespaceInput, NewNamespaceInput, RestoreInput } from '@/core/namespaces/schema';
+import { transferNamespace } from '@/core/namespaces/transfer';
+import { previewTransfer, type TransferPreview } from '@/core/namespaces/transfer-preview';
 import { updateNamespace } from '@/core/namespaces/update';
 import type { NamespaceView } from '@/core/namespaces/view';
 import { parseRef, runAction } from '@/app/server/run-action';
@@ -51,4 +55,30 @@ export async function deleteNamespaceAction(ref: NamespaceRef): Promise<ActionRe
 
 export async function releaseHeldPathAction(id: number): Promise<ActionResult<void>> {
   return runAction((caller) => releaseHeldPath(caller, id));
+}
+
+export async function restoreNamespaceAction(
+  ref: NamespaceRef,
+  input: RestoreInput,
+): Promise<ActionResult<NamespaceView>> {
+  return runAction((caller) => restoreNamespace(caller, parseRef(ref), input));
+}
+
+/** Only for what is deleted already, so that a stale page cannot remove what has been restored. */
+export async function purgeNamespaceAction(ref: NamespaceRef): Promise<ActionResult<void>> {
+  return runAction((caller) => purgeDeleted(caller, parseRef(ref)));
+}
+
+export async function previewTransferAction(
+  ref: NamespaceRef,
+  groupId: number,
+): Promise<ActionResult<TransferPreview>> {
+  return runAction((caller) => previewTransfer(caller, parseRef(ref), { kind: 'group', id: groupId }));
+}
+
+export async function transferNamespaceAction(
+  ref: NamespaceRef,
+  groupId: number,
+): Promise<ActionResult<NamespaceView>> {
+  return runAction((caller) => transferNamespace(caller, parseRef(ref), { kind: 'group', id: groupId }));
 }

@@ -14,12 +14,13 @@ import { CONTROL } from '../ui/input';
 import { useNamespaceSearch } from './use-namespace-search';
 
 interface ChoicesProps {
-  /** What is being created. Only a group can do without a parent. */
+  /** The groups are those in which the user may create one of this kind. */
   kind: NamespaceKind;
+  needsGroup?: boolean;
   onChange: (group: NamespaceView | undefined) => void;
 }
 
-function Choices({ kind, onChange }: ChoicesProps): ReactNode {
+function Choices({ kind, needsGroup, onChange }: ChoicesProps): ReactNode {
   const t = useTranslations();
   const found = useNamespaceSearch(kind, (search) => searchParentsAction(kind, search), onChange);
   const topLevel = {
@@ -28,7 +29,7 @@ function Choices({ kind, onChange }: ChoicesProps): ReactNode {
     label: t('namespaceForm.topLevel'),
     onSelect: () => onChange(undefined),
   };
-  const choices = kind === 'group' && !found.search ? [topLevel, ...found.choices] : found.choices;
+  const choices = !needsGroup && !found.search ? [topLevel, ...found.choices] : found.choices;
   return (
     <CommandList
       label={t('namespaceForm.searchGroups')}
@@ -42,13 +43,15 @@ function Choices({ kind, onChange }: ChoicesProps): ReactNode {
 
 export function GroupPicker({
   kind,
+  needsGroup = kind === 'project',
+  label: givenLabel,
   value,
   onChange,
-}: ChoicesProps & { value: NamespaceView | undefined }): ReactNode {
+}: ChoicesProps & { label?: string; value: NamespaceView | undefined }): ReactNode {
   const t = useTranslations('namespaceForm');
   const [open, setOpen] = useState(false);
   const { ref, onChange: setParentId } = useController({ name: 'parentId' }).field;
-  const label = t(`${kind}.parent`);
+  const label = givenLabel ?? t(`${kind}.parent`);
 
   function choose(group: NamespaceView | undefined): void {
     setParentId(group?.id ?? null);
@@ -66,9 +69,7 @@ export function GroupPicker({
             role="combobox"
             className={`${CONTROL} flex h-9 items-center justify-between gap-2 text-left`}
           >
-            <span className="truncate">
-              {value?.fullPath ?? t(kind === 'group' ? 'topLevel' : 'chooseGroup')}
-            </span>
+            <span className="truncate">{value?.fullPath ?? t(needsGroup ? 'chooseGroup' : 'topLevel')}</span>
             <ChevronsUpDown className="size-4 shrink-0 text-muted" />
           </Popover.Trigger>
           <Popover.Portal>
@@ -77,7 +78,7 @@ export function GroupPicker({
               sideOffset={6}
               className="z-40 w-(--radix-popover-trigger-width) overflow-hidden rounded-xl border bg-surface shadow-lg"
             >
-              <Choices kind={kind} onChange={choose} />
+              <Choices kind={kind} needsGroup={needsGroup} onChange={choose} />
             </Popover.Content>
           </Popover.Portal>
         </Popover.Root>

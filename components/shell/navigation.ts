@@ -1,10 +1,12 @@
 import {
+  ArchiveRestore,
   Bell,
   Boxes,
   CloudDownload,
   Container,
   FolderGit2,
   GitBranch,
+  HardDrive,
   House,
   KeyRound,
   ListChecks,
@@ -13,11 +15,12 @@ import {
   ScrollText,
   Send,
   Settings2,
+  ShieldCheck,
   Signpost,
   Smartphone,
+  Trash2,
   UserCog,
   UserRound,
-  ShieldCheck,
   Users,
   Webhook,
   Workflow,
@@ -28,6 +31,7 @@ import type { NamespaceContext } from '@/core/namespaces/get';
 import {
   auditPath,
   dashboardPath,
+  DELETED_PATH,
   deployTokensPath,
   homePath,
   inventoryPath,
@@ -37,6 +41,8 @@ import {
   proxyPath,
   registryPath,
   settingsPath,
+  storagePath,
+  trashPath,
   webhooksPath,
 } from '@/core/namespace-tree/urls';
 import { DELIVERIES_PATH } from '@/core/outbox/schema';
@@ -91,6 +97,7 @@ export function namespaceSections({ namespace, allowed }: NamespaceContext): Nav
           },
         allowed.includes('audit:read') && { key: 'auditLog', href: auditPath(namespace), icon: ScrollText },
         { key: 'members', href: membersPath(namespace), icon: Users },
+        allowed.includes('trash:read') && { key: 'trash', href: trashPath(namespace), icon: Trash2 },
       ],
     },
     {
@@ -106,6 +113,11 @@ export function namespaceSections({ namespace, allowed }: NamespaceContext): Nav
           href: deployTokensPath(namespace),
           icon: GitBranch,
         },
+        allowed.includes('retention:manage') && {
+          key: 'packagesAndRegistries',
+          href: settingsPath(namespace, 'packages_and_registries'),
+          icon: ArchiveRestore,
+        },
         allowed.includes('runner:read') && {
           key: 'ciCd',
           href: settingsPath(namespace, 'ci_cd'),
@@ -116,6 +128,7 @@ export function namespaceSections({ namespace, allowed }: NamespaceContext): Nav
           href: webhooksPath(namespace),
           icon: Webhook,
         },
+        allowed.includes('storage:read') && { key: 'storage', href: storagePath(namespace), icon: HardDrive },
       ],
     },
   ]);
@@ -129,6 +142,7 @@ export function globalSections(user: UserIdentity): NavSection[] {
         { key: 'projects', href: dashboardPath('project'), icon: FolderGit2 },
         { key: 'groups', href: dashboardPath('group'), icon: Boxes },
         { key: 'notices', href: NOTICES_PATH, icon: Bell },
+        { key: 'deleted', href: DELETED_PATH, icon: Trash2 },
       ],
     },
     {
@@ -145,6 +159,7 @@ export function globalSections(user: UserIdentity): NavSection[] {
       items: [
         user.isAdmin && { key: 'users', href: '/admin/users', icon: UserCog },
         user.isAdmin && { key: 'allTokens', href: '/admin/deploy_tokens', icon: ListChecks },
+        user.isAdmin && { key: 'allStorage', href: '/admin/storage', icon: HardDrive },
         user.isAdmin && { key: 'heldPaths', href: '/admin/held_paths', icon: Signpost },
         user.isAdmin && { key: 'deliveries', href: DELIVERIES_PATH, icon: Send },
         user.isAdmin && { key: 'allEvents', href: '/admin/audit_events', icon: ScrollText },

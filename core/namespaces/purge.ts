@@ -38,25 +38,29 @@ async function purge(
   });
 }
 
-/** Removes a group or project for good, deleted already or not. `fullPath`, if given, must be its own. */
-export async function purgeNamespace(caller: Caller, ref: NamespaceRef, fullPath?: string): Promise<void> {
-  function confirm(namespace: Namespace): void {
-    if (fullPath !== undefined && fullPath.trim().toLowerCase() !== namespace.fullPath.toLowerCase())
-      throw invalid('fullPath', 'notItsPath');
-  }
-  const live = await findNamespace(ref);
-  if (live) {
-    const { namespace } = await authorizeUser(caller, 'namespace:delete', ref);
-    if ('path' in ref && ref.path.toLowerCase() !== namespace.pathKey) throw invalid('id', 'notItsPath');
-    confirm(namespace);
-    await deleteNamespace(caller, refTo(namespace));
-  }
-  const opened = await openDeletion(caller, live ? refTo(live) : ref);
-  confirm(opened.deletion.namespace);
+function requireOwnPath({ fullPath }: Namespace, given: string = fullPath): void {
+  if (given.trim().toLowerCase() !== fullPath.toLowerCase()) throw invalid('fullPath', 'notItsPath');
+}
+
+/** Removes a deleted group or project for good. `fullPath`, if given, must be its own. */
+export async function purgeDeleted(caller: Caller, ref: NamespaceRef, fullPath?: string): Promise<void> {
+  const opened = await openDeletion(caller, ref);
+  requireOwnPath(opened.deletion.namespace, fullPath);
   await withDeletion(opened, (transaction, deletion) => purge(transaction, deletion, opened.user));
   await onHost(REMOVE_DELETED, null).catch((error: unknown) =>
     log().warn({ err: error }, 'left deleted repositories to garbage collection'),
   );
+}
+
+/** The same, and deletes it first if that has not been done. */
+export async function purgeNamespace(caller: Caller, ref: NamespaceRef, fullPath?: string): Promise<void> {
+  if (!(await findNamespace(ref))) return purgeDeleted(caller, ref, fullPath);
+  const { namespace } = await authorizeUser(caller, 'namespace:delete', ref);
+  // Not by a former path, which the caller may take for something else.
+  if ('path' in ref) requireOwnPath(namespace, ref.path);
+  requireOwnPath(namespace, fullPath);
+  await deleteNamespace(caller, refTo(namespace));
+  await purgeDeleted(caller, refTo(namespace));
 }
 
 /** Removes for good what was deleted before `cutoff`. */

@@ -4,6 +4,7 @@ import { openNamespace, titledInNamespace, type NamespacePageProps } from '@/app
 import { AccessPolicyForm } from '@/components/access-policy/form';
 import { DeleteNamespace } from '@/components/namespaces/delete-namespace';
 import { RenameForm } from '@/components/namespaces/rename-form';
+import { TransferNamespace } from '@/components/namespaces/transfer';
 import { RoleNeeded } from '@/components/shell/role-needed';
 import { Shell } from '@/components/shell/shell';
 import { PageHeader } from '@/components/ui/page-header';
@@ -36,6 +37,9 @@ export default async function GeneralSettingsPage(props: NamespacePageProps): Pr
           group={refTo(namespace)}
           policy={await getAccessPolicy(caller, refTo(namespace))}
         />
+      )}
+      {allowed.includes('namespace:transfer') && namespace.parentId !== null && (
+        <TransferNamespace key={`transfer-${namespace.id}`} namespace={namespace} />
       )}
       {allowed.includes('namespace:delete') && <DeleteNamespace namespace={namespace} />}
     </Shell>
