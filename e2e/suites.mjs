@@ -59,6 +59,7 @@ const LONG_TESTS = {
     'deploy-tokens/activity.test.ts',
     'deploy-tokens/notices.test.ts',
     'users/instance.test.ts',
+    'releases/over-time.test.ts',
   ],
   'the other browser tests': ['console/'],
 };

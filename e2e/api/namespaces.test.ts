@@ -130,6 +130,8 @@ it('deletes a group with its repositories, and its tokens do not reach a success
 
   expect((await root.delete(group.api)).status).toBe(202);
   expect((await root.get(project.api)).status).toBe(404);
+  expect(existsSync(repository)).toBe(true);
+  expect((await root.delete(`${group.api}?permanently_remove=true`)).status).toBe(202);
   expect(existsSync(repository)).toBe(false);
   const successor = await root.project(await root.group(undefined, { path: group.path }), {
     path: project.path,

@@ -65,7 +65,9 @@ it('creates, updates, imports and destroys a gitlab_project', async () => {
   await call(`PUT /projects/${id}`, 'Project', { name: 'App', path: 'app.js' });
   expect(await readProject(escapePath(`${top.path}/app.js`))).toMatchObject({ id, ...wanted });
   await expect(call(`POST /projects/${id}/archive`)).rejects.toThrow('405');
-  await expect(call(`PUT /projects/${id}/transfer`, undefined, { namespace: 1 })).rejects.toThrow('405');
+  const { id: namespace } = await admin().group();
+  await call(`PUT /projects/${id}/transfer`, undefined, { namespace });
+  expect(await readProject(id)).toMatchObject({ namespace: { id: namespace } });
 
   await call('GET /version', 'Version');
   await call(`DELETE /projects/${id}?full_path=${top.path}%2Fapp.js&permanently_remove=true`);

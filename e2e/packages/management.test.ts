@@ -74,7 +74,7 @@ it.each([
   expect((await root.get(`${project.api}/packages`)).body).toHaveLength(deletes ? 0 : 2);
 });
 
-it("collects a deleted package's file, and no other", () =>
+it("collects a deleted package's file once it has left the trash, and no other", () =>
   withServer({}, async (server) => {
     const root = admin(server);
     const project = await root.project();
@@ -85,6 +85,10 @@ it("collects a deleted package's file, and no other", () =>
     ];
     await root.delete(`${project.api}/packages/${(await root.get(`${project.api}/packages`)).body[0].id}`);
     await query("UPDATE blobs SET touched_at = '2020-01-01'", [], server);
+    const stored = () => files.map(({ file }) => isStored(server, { digest: digestOf(file) }));
     await collectGarbage(server);
-    expect(files.map(({ file }) => isStored(server, { digest: digestOf(file) }))).toEqual([false, true]);
+    expect(stored()).toEqual([true, true]);
+    await query("UPDATE trash_items SET deleted_at = now() - interval '8 days'", [], server);
+    await collectGarbage(server);
+    expect(stored()).toEqual([false, true]);
   }));
