@@ -21,11 +21,12 @@ it(
     const command = [...disk.enter, process.execPath, LAUNCHER];
     const dataDir = join(disk.folder, 'data');
     let server = await startServer({ command, dataDir });
-    const workload = await createWorkload(server, SEED);
+    const inside = () => ({ dataDir: `/proc/${server.pid}/root${dataDir}` });
+    const workload = await createWorkload(server, SEED, inside);
 
     const isReady = () => fetch(`${server.url}/-/readiness`).then(({ ok }) => ok);
     const recovery = () => expect.poll(isReady, { timeout: 60_000 }).toBe(true);
-    const postmaster = () => postmasterOf({ dataDir: `/proc/${server.pid}/root${dataDir}` }).pid;
+    const postmaster = () => postmasterOf(inside()).pid;
     const childrenOf = async (pid) =>
       (await runProgram('pgrep', ['-P', String(pid)])).stdout.split('\n').filter(Boolean);
     const kill = (...pids) => runProgram('kill', ['-KILL', ...pids.map(String)]);
@@ -74,8 +75,11 @@ it(
       expect(Object.keys(tally.acknowledged).sort()).toEqual([
         'blob',
         'commit',
+        'deletion',
         'image',
         'package',
+        'project',
+        'retention',
         'revoke',
         'token',
       ]);

@@ -1,10 +1,13 @@
 import { request } from 'node:http';
 import { setTimeout as sleep } from 'node:timers/promises';
+import { artifact, pullsWhole } from '../releases/scene';
 import { admin, basic } from '../support/api';
+import { query } from '../support/database';
 import { clone, commit, git, newRepository, remote, tryGit } from '../support/git';
 import { blob, image, manifest, PUSH, registryClient } from '../support/oci';
 import { FORMATS } from '../support/package-files';
 import { packageClient, WRITE } from '../support/packages';
+import { ROOT_TOKEN } from '../support/server';
 import { seeded } from './random';
 
 const AWAY = [503, 507];
@@ -16,7 +19,7 @@ class Interrupted extends Error {}
  * Mixed pushes, publishes and revokes that remember what they were told. Each write leaves a check,
  * which must find it whole if it was acknowledged, and otherwise whole or absent.
  */
-export async function createWorkload(server, seed) {
+export async function createWorkload(server, seed, databaseOf) {
   const root = admin(server);
   const project = await root.project();
   const token = await root.deployToken(project, { scopes: [...PUSH, ...WRITE, 'read_repository'] });
@@ -133,6 +136,56 @@ export async function createWorkload(server, seed) {
     revoked.push(body);
   }
 
+  const archive = await root.project();
+  const asRoot = { username: 'root', token: ROOT_TOKEN };
+  const archived = registryClient(archive.fullPath, asRoot, server);
+  const rule = `${archive.api}/container_expiration_policy`;
+  await root.put(rule, { enabled: true, keep_n: 0, older_than: '1d', name_regex: 'old-.*' });
+  const trashed = async (name) => (await root.get(`${archive.api}/trash?search=${name}`)).body[0];
+
+  /** Whether it was cut off in the deletion, the run of retention or the restore, the image is there or can come back. */
+  async function deleteAndRestore(random, round) {
+    const byRetention = random.below(2);
+    const name = `${byRetention ? 'old' : 'new'}-${round}-`;
+    const top = artifact({}, [blob(random.bytes(5000))]);
+    for (const part of top.blobs) await expecting(201, 'a blob', archived.putBlob(part));
+    await expecting(201, 'a manifest', archived.putManifest(top, name));
+    let isRestored = false;
+    track(byRetention ? 'retention' : 'deletion', name, async () => {
+      const item = await trashed(name);
+      if (item && isRestored) return 'in the trash again';
+      if (item) await root.post(`${archive.api}/trash/${item.id}/restore`);
+      return (await pullsWhole(archived, top, name)) ? 'whole' : 'lost';
+    })();
+    if (byRetention) {
+      await query(
+        "UPDATE image_manifests SET pushed_at = '2020-01-01' WHERE digest = $1",
+        [top.digest],
+        databaseOf(),
+      ).catch(() => {
+        throw new Interrupted();
+      });
+      await expecting(200, 'a run of retention', root.post(`${rule}/run`));
+    } else await expecting(202, 'a deletion', archived.send('DELETE', `manifests/${top.digest}`));
+    const [item] = (await expecting(200, 'the trash', root.get(`${archive.api}/trash?search=${name}`))).body;
+    await expecting(201, 'a restore', root.post(`${archive.api}/trash/${item.id}/restore`));
+    isRestored = true;
+  }
+
+  async function deleteAndRestoreProject(random, name) {
+    const fields = { path: name, namespace_id: project.namespace.id, initialize_with_readme: true };
+    const api = `/projects/${(await expecting(201, 'creating a project', root.post('/projects', fields))).body.id}`;
+    let isRestored = false;
+    track('project', name, async () => {
+      if (!isRestored) await root.post(`${api}/restore`);
+      return (await root.get(`${api}/repository/branches/main`)).status === 200 ? 'whole' : 'lost';
+    })();
+    await expecting(202, 'deleting a project', root.delete(api));
+    await sleep(random.below(300));
+    await expecting(201, 'restoring a project', root.post(`${api}/restore`));
+    isRestored = true;
+  }
+
   async function probe(random) {
     await expecting(200, 'a valid token', pullWith(token));
     if (revoked.length > 0) await expecting(401, 'a revoked token', pullWith(random.pick(revoked.slice(-5))));
@@ -165,7 +218,16 @@ export async function createWorkload(server, seed) {
   }
 
   let running = true;
-  const workers = [pushImage, publish, pushCommit, createAndRevoke, probe, cutOff].map(async (work) => {
+  const workers = [
+    pushImage,
+    publish,
+    pushCommit,
+    createAndRevoke,
+    deleteAndRestore,
+    deleteAndRestoreProject,
+    probe,
+    cutOff,
+  ].map(async (work) => {
     const random = seeded(`${seed} ${work.name}`);
     for (let round = 0; running; round++) {
       await work(random, `w${round}`).catch(

@@ -16,7 +16,8 @@ export function databaseUrl(server, database = 'postgres') {
 
 export async function query(sql, values = [], server = sharedServer()) {
   const client = new pg.Client(databaseUrl(server));
-  await client.connect();
+  // A query reports a lost connection itself.
+  await client.on('error', () => undefined).connect();
   try {
     return (await client.query(sql, values)).rows;
   } finally {
