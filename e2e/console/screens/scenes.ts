@@ -4,6 +4,7 @@ import { advertise, clone, remote } from '../../support/git';
 import { directly, PLATFORMS, privateIssuer, trust } from '../../support/issuer';
 import { image, index, PUSH, registryClient } from '../../support/oci';
 import { packageClient, READ, WRITE } from '../../support/packages';
+import { ROOT_TOKEN } from '../../support/server';
 
 /** The pages that exist whatever the instance holds. */
 function pagesOf(group, project) {
@@ -19,6 +20,8 @@ function pagesOf(group, project) {
     'second-factor': '/-/profile/two_factor_auth',
     users: '/admin/users',
     deliveries: '/admin/deliveries',
+    deleted: '/dashboard/deleted',
+    'all-storage': '/admin/storage',
     'held-paths': '/admin/held_paths',
     'instance-settings': '/admin/application_settings/general',
     'seen-credentials': '/admin/seen_credentials/1',
@@ -34,7 +37,11 @@ function pagesOf(group, project) {
     'group-general': `${group.web_url}/-/settings/general`,
     'group-ci': `${group.web_url}/-/settings/ci_cd`,
     'package-names': `${group.web_url}/-/package_names`,
+    'group-storage': `${group.web_url}/-/usage_quotas`,
     project: project.web_url,
+    trash: `${project.web_url}/-/trash`,
+    retention: `${project.web_url}/-/settings/packages_and_registries`,
+    'protected-branches': `${project.web_url}/-/settings/repository#js-protected-branches-settings`,
     images: `${project.web_url}/-/container_registry`,
     packages: `${project.web_url}/-/packages`,
     audit: `${project.web_url}/-/audit_events`,
@@ -153,6 +160,8 @@ async function filled(server, upstream, name, depth) {
   const latest = index([image(), image({ architecture: 'arm64' })]);
   for (const [tag, top] of [
     [name('1.0.0', 128), image()],
+    ['latest', image()],
+    ['retired', image()],
     ['1.1.0', latest],
     ['latest', latest],
   ])
@@ -177,7 +186,24 @@ async function filled(server, upstream, name, depth) {
     server,
   ).get('manifests/3');
 
+  const asRoot = { username: 'root', token: ROOT_TOKEN };
+  await registryClient(`${project.fullPath}/${name('web', 40)}`, asRoot, server).send(
+    'DELETE',
+    'manifests/retired',
+  );
+  await packageClient(project, token, server).publish(
+    'generic',
+    name('installer'),
+    '0.9',
+    Buffer.alloc(30_000),
+  );
   const packages = (await root.get(`${project.api}/packages`)).body;
+  await root.delete(`${project.api}/packages/${packages.at(-1).id}`);
+  await root.create(`${group.api}/protected_branches`, { name: 'HEAD', push_access_level: 30 });
+  await root.create(`${project.api}/protected_branches`, { name: name('release/*') });
+  await root.put(`${group.api}/release_policy`, { immutable_image_tags: [name('v*', 100)] });
+  await root.put(`${project.api}/container_expiration_policy`, { enabled: true });
+  await root.put(`/groups/${name('tanuki', 40)}`, { storage_limit_bytes: 1_000_000 });
   await expect
     .poll(async () => (await root.get(`${mirrored.api}/mirror/pull`)).body.update_status)
     .toBe('failed');
@@ -187,6 +213,7 @@ async function filled(server, upstream, name, depth) {
     exposure: `${project.web_url}/-/deploy_tokens/${token.id}/exposure`,
     'trusting-token': await trusting(server, group, project, name),
     image: `${project.web_url}/-/container_registry/1`,
+    'image-tag': `${project.web_url}/-/container_registry/1/tag?name=latest`,
     package: `${project.web_url}/-/packages/${packages[0].id}`,
     mirror: `${mirrored.web_url}/-/settings/repository`,
     'no-matches': '/?search=nothing',
