@@ -2,7 +2,7 @@ import type { Namespace } from '@/platform/database/client';
 import { toBytes } from '@/platform/git/pkt-line';
 import { refChange, type RefChange } from '@/platform/git/push';
 import { isAncestor, listRefs, NULL_ID } from '@/platform/git/refs';
-import { forceRefusal, loadProtection, protectionRefusal } from '../protected-refs/decide';
+import { forceRefusal, loadProtection, protectionRefusal, refuseNamesake } from '../protected-refs/decide';
 import { ROLES } from '../roles';
 
 /**
@@ -23,6 +23,7 @@ export async function screenChanges(
     const protection = protectionOf(ref);
     const isRefused =
       protectionRefusal(protection, change.kind, ROLES.maintainer) ??
+      refuseNamesake(change, before, protectionOf) ??
       (change.kind === 'update' &&
         forceRefusal(protection) &&
         !(await isAncestor(staging, change.from, change.to)));

@@ -81,3 +81,17 @@ export function forceRefusal(protection: Protection | undefined): string | undef
     ? 'this branch is protected, and takes no forced push'
     : undefined;
 }
+
+/** A client that asks for a protected branch or tag by its short name could get the new ref in its place. */
+export function refuseNamesake(
+  { ref, kind }: RefChange,
+  existing: { has: (ref: string) => boolean },
+  protectionOf: ProtectionOf,
+): string | undefined {
+  if (kind !== 'create') return undefined;
+  const name = ref.replace(/^refs\/((heads|tags|remotes|origin)\/)*/, '');
+  const namesake = [`refs/heads/${name}`, `refs/tags/${name}`].find(
+    (other) => other !== ref && existing.has(other) && protectionOf(other),
+  );
+  return namesake && `this name would be mistaken for a protected ${protectionOf(namesake)?.kind}`;
+}

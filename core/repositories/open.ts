@@ -1,6 +1,6 @@
 import { db, type Namespace } from '@/platform/database/client';
 import type { Artifact } from '../access/artifact';
-import { authorize, type Grant } from '../access/authorize';
+import { authorize } from '../access/authorize';
 import type { Caller } from '../access/caller';
 import { brokenRule } from '../errors';
 
@@ -11,17 +11,13 @@ export async function isMirror(project: Namespace): Promise<boolean> {
   return (await db().mirror.count({ where: { projectId: project.id } })) > 0;
 }
 
-export async function authorizeGit(
+export async function openProject(
   caller: Caller,
   action: GitAction,
   projectPath: string,
   artifact?: Artifact,
-): Promise<Grant> {
-  const grant = await authorize(caller, action, { kind: 'project', path: projectPath }, artifact);
-  if (action === 'repository:push' && (await isMirror(grant.namespace))) throw brokenRule('mirror');
-  return grant;
-}
-
-export async function openProject(...request: Parameters<typeof authorizeGit>): Promise<Namespace> {
-  return (await authorizeGit(...request)).namespace;
+): Promise<Namespace> {
+  const { namespace } = await authorize(caller, action, { kind: 'project', path: projectPath }, artifact);
+  if (action === 'repository:push' && (await isMirror(namespace))) throw brokenRule('mirror');
+  return namespace;
 }

@@ -1,11 +1,20 @@
+import type { Namespace } from '@/platform/database/client';
 import { exchangeForPush, type PushRules, type RefChange } from '@/platform/git/push';
 import { listRefs, NULL_ID } from '@/platform/git/refs';
 import { recordArtifact } from '../access/activity/held';
-import type { Grant } from '../access/authorize';
+import { authorizeLocally } from '../access/authorize';
 import type { Caller } from '../access/caller';
 import { mayRewriteHistory, refDenial, type RefDenial } from '../access/push-limits';
 import { actorOf } from '../audit/actor';
-import { forceRefusal, loadProtection, protectionRefusal, pushLevelOf } from '../protected-refs/decide';
+import { findNamespace } from '../namespace-tree/find';
+import { refTo } from '../namespace-tree/ref';
+import {
+  forceRefusal,
+  loadProtection,
+  protectionRefusal,
+  pushLevelOf,
+  refuseNamesake,
+} from '../protected-refs/decide';
 import { lackOfRoom } from '../quota/room';
 import { settleDefaultBranch } from './default-branch';
 import { afterRefsMoved, watchForDrops } from './dropped';
@@ -24,56 +33,67 @@ function refuseStaleDeletion({ ref, kind, from }: RefChange, refs: Map<string, s
     : undefined;
 }
 
-/** Checks no access to the repository, but decides on each ref, and records it in a deploy token's activity. */
+/** Decides again once the list of refs has arrived, then on each ref, and records it in a deploy token's activity. */
 export async function receivePush(
   caller: Caller,
-  { namespace: project, accessLevel }: Grant,
+  granted: Namespace,
   exchange: GitExchange,
 ): Promise<boolean> {
-  const { storageKey } = project;
-  const [noRoom, protectionOf, refs] = await Promise.all([
-    lackOfRoom(project),
-    loadProtection(project),
-    listRefs(storageKey),
-  ]);
-  const level = pushLevelOf(caller, accessLevel);
+  const { storageKey } = granted;
   const addsOnly = !mayRewriteHistory(caller);
-  const existing = new Set(refs.keys());
   const denials = new Map<string, RefDenial | undefined>();
   const results = new Map<string, boolean>();
   let recordDrops: Awaited<ReturnType<typeof watchForDrops>> | undefined;
+  let hasReachedGit = false;
 
-  const rules: PushRules = {
-    refusalOf(change) {
-      const denial = refDenial(caller, change);
-      denials.set(change.ref, denial);
-      if (denial) return REFUSALS[denial];
-      const refusal =
-        protectionRefusal(protectionOf(change.ref), change.kind, level) ??
-        (change.kind === 'delete' ? refuseStaleDeletion(change, refs) : noRoom) ??
-        refuseAmbiguousName(change) ??
-        (addsOnly ? refuseShadowing(change, existing) : undefined);
-      if (!refusal) existing.add(change.ref);
-      return refusal;
-    },
-    forceRefusalOf: ({ ref }) => (addsOnly ? 'non-fast-forward' : forceRefusal(protectionOf(ref))),
-    async beforeGit(changes) {
-      if (!addsOnly) recordDrops = await watchForDrops(project, await actorOf(caller), changes);
-    },
-    onResult(ref, reason, wasForced) {
-      results.set(ref, reason === undefined);
-      if (wasForced && addsOnly) denials.set(ref, 'ref-rewrite');
-      // It has not moved, and no limit of the token is to blame.
-      else if (reason !== undefined && !denials.get(ref)) denials.delete(ref);
-    },
-  };
+  async function loadRules(): Promise<PushRules> {
+    const { namespace: project, accessLevel } = await authorizeLocally(
+      caller,
+      'repository:push',
+      'project',
+      () => findNamespace(refTo(granted)),
+    );
+    const [noRoom, protectionOf, refs] = await Promise.all([
+      lackOfRoom(project),
+      loadProtection(project),
+      listRefs(storageKey),
+    ]);
+    const level = pushLevelOf(caller, accessLevel);
+    const existing = new Set(refs.keys());
+    return {
+      refusalOf(change) {
+        const denial = refDenial(caller, change);
+        denials.set(change.ref, denial);
+        if (denial) return REFUSALS[denial];
+        const refusal =
+          protectionRefusal(protectionOf(change.ref), change.kind, level) ??
+          (change.kind === 'delete' ? refuseStaleDeletion(change, refs) : noRoom) ??
+          refuseAmbiguousName(change) ??
+          (addsOnly ? refuseShadowing(change, existing) : undefined) ??
+          refuseNamesake(change, existing, protectionOf);
+        if (!refusal) existing.add(change.ref);
+        return refusal;
+      },
+      forceRefusalOf: ({ ref }) => (addsOnly ? 'non-fast-forward' : forceRefusal(protectionOf(ref))),
+      async beforeGit(changes) {
+        hasReachedGit = changes.length > 0;
+        if (!addsOnly) recordDrops = await watchForDrops(project, await actorOf(caller), changes);
+      },
+      onResult(ref, reason, wasForced) {
+        results.set(ref, reason === undefined);
+        if (wasForced && addsOnly) denials.set(ref, 'ref-rewrite');
+        // It has not moved, and no limit of the token is to blame.
+        else if (reason !== undefined && !denials.get(ref)) denials.delete(ref);
+      },
+    };
+  }
 
   try {
-    return await exchangeForPush(storageKey, exchange, rules);
+    return await exchangeForPush(storageKey, exchange, loadRules);
   } finally {
     // Also for a client that left before the report: its refs may have moved.
     for (const [name, denial] of denials) recordArtifact({ type: 'ref', name }, denial);
     await recordDrops?.(results);
-    await Promise.all([settleDefaultBranch(project), afterRefsMoved(project)]);
+    if (hasReachedGit) await Promise.all([settleDefaultBranch(granted), afterRefsMoved(granted)]);
   }
 }

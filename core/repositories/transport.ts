@@ -3,7 +3,7 @@ import { advertiseForPush } from '@/platform/git/push';
 import type { GitExchange, GitService } from '@/platform/git/transport';
 import type { Caller } from '../access/caller';
 import { settleDefaultBranch } from './default-branch';
-import { authorizeGit, type GitAction } from './open';
+import { openProject, type GitAction } from './open';
 import { receivePush } from './push';
 import { mistakenFor } from './ref-names';
 
@@ -22,12 +22,11 @@ export async function openRepository(
   action: GitAction,
   projectPath: string,
 ): Promise<GitChannel> {
-  const grant = await authorizeGit(caller, action, projectPath);
-  const { namespace } = grant;
+  const namespace = await openProject(caller, action, projectPath);
   const { storageKey, defaultBranch } = namespace;
   if (action === 'repository:fetch') return (exchange) => exchangeForFetch(storageKey, exchange);
   // Otherwise this push could not delete that branch.
   if (defaultBranch !== null && mistakenFor(defaultBranch)) await settleDefaultBranch(namespace);
   return (exchange) =>
-    exchange.request ? receivePush(caller, grant, exchange) : advertiseForPush(storageKey, exchange);
+    exchange.request ? receivePush(caller, namespace, exchange) : advertiseForPush(storageKey, exchange);
 }

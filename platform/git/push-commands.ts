@@ -19,13 +19,15 @@ export interface CommandList {
   capabilities: string[];
 }
 
-/** Undefined if the list is malformed or too long. That includes a push certificate, which would hide its commands. */
+/** Undefined if the list is malformed, is too long or names a ref twice. That includes a push certificate, which would hide its commands. */
 export async function readCommandList(reader: ByteReader): Promise<CommandList | undefined> {
   const list: CommandList = { shallowLines: [], commands: [], capabilities: [] };
   let size = 0;
   while (size <= MAX_LIST_BYTES) {
     const line = await readPktLine(reader);
-    if (line === null) return list;
+    // Git would report on the ref twice, and one answer could hide the other.
+    if (line === null)
+      return new Set(list.commands.map(({ ref }) => ref)).size === list.commands.length ? list : undefined;
     if (line === undefined) break;
     size += line.length;
     const [, from, to, ref, capabilities] = COMMAND.exec(line) ?? [];

@@ -20,11 +20,11 @@ const CLEARER_REASONS = new Map([
   ],
 ]);
 
-/** The reason for each refused ref. */
-export type Refusals = Map<string, string>;
+/** The refs that Git never hears of, each with the reason why it is refused. Without one, there was nothing to do. */
+export type Refusals = Map<string, string | undefined>;
 
 export function writeReport(lines: string[], refusals: Refusals, hasSideBand: boolean): Buffer {
-  const refused = [...refusals].map(([ref, reason]) => `ng ${ref} ${reason}\n`);
+  const refused = [...refusals].map(([ref, reason]) => (reason ? `ng ${ref} ${reason}\n` : `ok ${ref}\n`));
   const report = [...lines, ...refused].map(pktLine).join('') + FLUSH;
   if (!hasSideBand) return toBytes(report);
   const room = MAX_PAYLOAD_BYTES - REPORT_BAND.length;
@@ -61,7 +61,8 @@ export async function* amendReport(
     for (let packet; (packet = await readPktLine(reader));) {
       // An empty packet keeps the connection alive.
       if (packet.startsWith(REPORT_BAND) && packet !== REPORT_BAND) pieces.push(toBytes(packet.slice(1)));
-      else yield toBytes(pktLine(packet));
+      // Git's advice to pull first would mislead. The reason stands beside the ref.
+      else if (!packet.startsWith('\x02error: denying non-fast-forward')) yield toBytes(pktLine(packet));
     }
     reader = new ByteReader(Readable.from(pieces));
   }

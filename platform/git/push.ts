@@ -5,7 +5,7 @@ import type { Bytes } from '../io/bytes';
 import { pktLine, readPktLine, toBytes } from './pkt-line';
 import { readCommandList, writeCommandList, type CommandList, type PushCommand } from './push-commands';
 import { amendReport, writeReport, type Refusals, type Review } from './push-report';
-import { updateRefs } from './refs';
+import { NULL_ID, updateRefs } from './refs';
 import { exchangeWithGit, type GitExchange } from './transport';
 
 export interface RefChange {
@@ -100,18 +100,20 @@ export function advertiseForPush(storageKey: string, exchange: GitExchange): Pro
 }
 
 /**
- * `exchangeWithGit` for receive-pack. Each ref is put to `rules` before Git hears of it, and those that are refused are
+ * `exchangeWithGit` for receive-pack. Each ref is put to the rules before Git hears of it, and those that are refused are
  * added to Git's report. This does the job of a hook, with no file to execute.
  */
 export async function exchangeForPush(
   storageKey: string,
   exchange: GitExchange,
-  rules: PushRules,
+  loadRules: () => Promise<PushRules>,
 ): Promise<boolean> {
   if (!exchange.request) return advertiseForPush(storageKey, exchange);
   const reader = new ByteReader(exchange.request);
   const list = await readCommandList(reader);
   if (!list) return false;
+  // Only now, since the client decides how long its list takes to arrive.
+  const rules = await loadRules();
   const { commands, capabilities } = list;
   const hasSideBand = capabilities.includes('side-band-64k');
   const wantsReport = capabilities.some((name) => name.startsWith('report-status'));
@@ -121,13 +123,17 @@ export async function exchangeForPush(
     const reason = refusalOf(command, rules);
     if (reason) refusals.set(command.ref, reason);
   }
-  const allowed = commands.filter(({ ref }) => !refusals.has(ref));
+  // Git would delete the ref wherever it is by then, and nothing would say what was dropped.
+  const isIdle = ({ from, to }: PushCommand): boolean => from === NULL_ID && to === NULL_ID;
+  const allowed = commands.filter((command) => !refusals.has(command.ref) && !isIdle(command));
 
   const refusesAll =
-    refusals.size > 0 && (allowed.length === 0 || capabilities.includes('atomic') || !wantsReport);
+    (allowed.length === 0 && commands.length > 0) ||
+    (refusals.size > 0 && (capabilities.includes('atomic') || !wantsReport));
   if (refusesAll)
     for (const { ref } of allowed) refusals.set(ref, 'another ref of this atomic push was refused');
   for (const [ref, reason] of refusals) rules.onResult(toBytes(ref).toString(), reason);
+  for (const { ref } of commands.filter(isIdle)) refusals.set(ref, refusals.get(ref));
 
   if (refusesAll) {
     // The client reads no answer until it has sent its pack.
