@@ -62,6 +62,9 @@ export type Rule =
   | 'unprotect-level'
   | 'removes-everything'
   | 'retention-off'
+  | 'inherited-rule'
+  | 'ambiguous-path'
+  | 'holds-releases'
   | 'host-unreachable'
   | 'mirror';
 

@@ -6,7 +6,7 @@ import { lowestRoleFor } from '../access/policy';
 import { withTreeLock } from '../access/tree-lock';
 import { changesBetween, changesOnCreation, changesOnDeletion } from '../audit/changes';
 import { recordAudit } from '../audit/record';
-import { brokenRule, invalid, missing } from '../errors';
+import { brokenRule, CoreError, invalid, missing } from '../errors';
 import { isPrintable } from '../input/fields';
 import { mapPage, paginate, type Page, type PageRequest } from '../input/paging';
 import { containing } from '../input/search';
@@ -67,15 +67,25 @@ export async function listProtectedRefs(
   return mapPage(page, (rule) => viewOf(rule, namespace));
 }
 
-async function loadOwn(
+/** Its own, or else that of the nearest group above. */
+async function loadRule(
   client: Transaction,
-  { id }: Namespace,
+  here: Namespace,
   kind: RefKind,
   name: string,
-): Promise<ProtectedRef> {
+): Promise<ProtectedRef & { namespace: Namespace }> {
+  const where = { namespaceId: { in: idsAtAndAbove(here) }, kind, name };
   const rule =
-    isPrintable(name) && (await client.protectedRef.findFirst({ where: { namespaceId: id, kind, name } }));
+    isPrintable(name) &&
+    (await client.protectedRef.findFirst({ where, include: { namespace: true }, orderBy: NEAREST_FIRST }));
   if (!rule) throw missing('rule');
+  return rule;
+}
+
+async function loadOwn(...request: Parameters<typeof loadRule>): Promise<ProtectedRef> {
+  const rule = await loadRule(...request);
+  if (rule.namespaceId !== request[1].id)
+    throw new CoreError({ type: 'rule', rule: 'inherited-rule', names: [rule.namespace.fullPath] });
   return rule;
 }
 
@@ -86,7 +96,7 @@ export async function getProtectedRef(
   name: string,
 ): Promise<ProtectedRefView> {
   const { namespace } = await authorizeUser(caller, 'protected-ref:read', ref);
-  return viewOf(await loadOwn(db(), namespace, kind, name), namespace);
+  return viewOf(await loadRule(db(), namespace, kind, name), namespace);
 }
 
 function requireLevel({ caller, accessLevel }: UserGrant, level: number | undefined): void {
@@ -202,7 +212,7 @@ export async function requireMayMoveHead(
   });
   for (const { namespace, unprotectLevel } of rules) {
     const needed = Math.max(unprotectLevel, ROLES[lowestRoleFor('protected-ref:manage', namespace.kind)]);
-    if (pushLevelOf(caller, await accessLevelOf(user, project, transaction)) < needed)
+    if (pushLevelOf(caller, await accessLevelOf(user, namespace, transaction)) < needed)
       throw invalid('defaultBranch', 'defaultProtected');
   }
 }

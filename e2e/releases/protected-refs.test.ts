@@ -1,4 +1,6 @@
 import { expect, it } from 'vitest';
+import { pktLine } from '@/platform/git/pkt-line';
+import { basic } from '../support/api';
 import { clone, commit, git, remote, repositoryFolder, tryGit } from '../support/git';
 import { unique } from '../support/scratch';
 import { artifact, releaseScene } from './scene';
@@ -91,7 +93,13 @@ it("gives a group with recommended protection rules that a project's Maintainer 
   await maintainer.client.post(`${project.api}/protected_branches`, { name: 'main', allow_force_push: true });
   expect(await push(maintainer, '+main')).toContain('takes no forced push');
   expect(await push(maintainer, ':refs/tags/v1')).toContain('cannot be deleted');
-  expect((await maintainer.client.delete(`${project.api}/protected_branches/HEAD`)).status).toBe(404);
+  expect((await maintainer.client.delete(`${project.api}/protected_branches/HEAD`)).status).toBe(403);
+  expect((await maintainer.client.get(`${project.api}/protected_branches/HEAD`)).body.inherited).toBe(true);
+  for (const ref of ['heads/v1', 'tags/main', 'main', 'tags/origin/main'])
+    expect(await push(developer, `HEAD:refs/${ref}`)).toContain('mistaken for a protected');
+  expect(
+    (await (await root.member(project, 'owner')).client.put(project.api, { default_branch: 'other' })).status,
+  ).toBe(400);
   expect((await maintainer.client.put(project.api, { default_branch: 'other' })).status).toBe(400);
   expect(
     (await (await root.member(group, 'owner')).client.put(project.api, { default_branch: 'other' })).status,
@@ -161,4 +169,31 @@ it.each(['loose', 'packed'])('takes a %s secret off the disk when it is removed 
   for (const id of [leak, file]) expect((await tryGit(stored, 'cat-file', '-e', id)).status).not.toBe(0);
   expect((await tryGit(stored, 'fsck', '--full')).status).toBe(0);
   expect((await clone(remote(project, developer))).status).toBe(0);
+});
+
+it('takes no push whose effect it could not record', async () => {
+  const { project, developer, folder, push, tipOf, trash } = await scene();
+  const [first, second] = [await tipOf('main'), await commit(folder, 'a', 'a')];
+  await push(developer, 'main:topic');
+  const send = (...commands) =>
+    fetch(`${project.http_url_to_repo}/git-receive-pack`, {
+      method: 'POST',
+      headers: {
+        authorization: basic(developer.username, developer.token),
+        'content-type': 'application/x-git-receive-pack-request',
+      },
+      body:
+        commands
+          .map((command, n) => pktLine(`${command} refs/heads/topic${n ? '' : '\0report-status'}`))
+          .join('') + '0000',
+    }).then((response) => response.text());
+  const none = '0'.repeat(40);
+  expect(await send(`${second} ${none}`, `${second} ${none}`)).toContain('could not make sense');
+  for (const from of [none, first, 'f'.repeat(40)])
+    expect(await send(`${from} ${none}`)).toContain('has moved meanwhile');
+  expect(await tipOf('topic')).toBe(second);
+  expect(await send(`${second} ${none}`)).toContain('ok refs/heads/topic');
+  expect(await push(developer, ':refs/heads/topic')).toBe('ok');
+  expect(await push(developer, ':refs/heads/topic', 'main')).toBe('ok');
+  expect(await trash()).toHaveLength(1);
 });

@@ -110,9 +110,10 @@ const PHRASES: Record<Problem, string> = {
   intoItself: 'is the group itself, or lies below it',
   tagPatternFormat:
     "must list tags of at most 128 letters, digits, '_', '.' and '-', in which only * is a wildcard",
-  levelUnknown: 'must be 30, 40, 50 or 60, or 0 for nobody to push',
+  levelUnknown: 'must be 30, 40, 50 or 60; only a level for pushing or merging can also be 0',
   refPatternFormat: 'must be a name without refs/heads/ or refs/tags/, in which only * is a wildcard',
-  regexInvalid: 'must be a regular expression in the syntax of RE2, of at most 255 characters',
+  regexInvalid:
+    'must be a regular expression in the syntax of RE2, of at most 255 characters; for any text, write .* and not *',
   regexTooComplex: 'repeats too much: use smaller counts in braces',
   keepRange: 'must be from 0 to 10000',
   keepSomeRange: 'must be from 1 to 10000, or null to keep all',

@@ -192,6 +192,16 @@ const RULES: Record<Rule, HttpError> = {
       'This rule would remove every version of an image or a package. To save it all the same, send confirm_remove_all=true',
   },
   'retention-off': { status: 409, message: 'This project has no retention rule that is switched on.' },
+  'inherited-rule': { status: 403, message: 'This rule can be changed only on the group that has it' },
+  'ambiguous-path': {
+    status: 409,
+    message:
+      'Both a deleted and a live group or project have this path. Name the one that you mean by its id.',
+  },
+  'holds-releases': {
+    status: 403,
+    message: 'A group protects its releases, so only an Owner of that group can remove it for good',
+  },
   'host-unreachable': {
     status: 503,
     message: 'The host that holds the repositories did not answer. Try again shortly.',

@@ -13,6 +13,7 @@ import { pageRequest, pageResponse, pagingParams } from '../paging';
 import { flag, integer, optional, text } from '../params';
 import type { RawParams } from '../read-params';
 import { created, namespaceRoutes, noContent, type ApiRoute } from '../route';
+import { ignoredWarning, regexWarnings, unknownAmong } from '../strict-params';
 
 const DESCRIPTIONS: Record<number, string> = {
   0: 'No one',
@@ -107,7 +108,12 @@ function routesFor(
   };
   const warned = (rule: ProtectedRefView, raw: RawParams): object => ({
     ...present(rule),
-    ...warningsAbout({ code_owner_approval_required: false }, raw),
+    ...warningsAbout({ code_owner_approval_required: false }, raw, [
+      ...unknownAmong(raw, [...Object.keys(levels), 'name', 'code_owner_approval_required']).map(
+        ignoredWarning,
+      ),
+      ...regexWarnings([rule.name]),
+    ]),
   });
   return [
     ...namespaceRoutes({
