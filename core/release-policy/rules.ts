@@ -33,12 +33,13 @@ export function isImmutableTag({ immutableImageTags: patterns }: ReleaseRules, t
   );
 }
 
-/** Maven's snapshots, and the metadata that belongs to no version, are meant to change. */
+/** Maven's snapshots, the metadata that belongs to no version, and a generic "latest" are meant to change. */
 export function isImmutableVersion(
   { immutablePackages }: ReleaseRules,
   { type, version }: { type: string; version: string },
 ): boolean {
-  return immutablePackages && version !== '' && !(type === 'maven' && version.endsWith('-SNAPSHOT'));
+  const floats = type === 'generic' ? !/\d/.test(version) : type === 'maven' && version.endsWith('-SNAPSHOT');
+  return immutablePackages && version !== '' && !floats;
 }
 
 export function refusedAsImmutable(sentence: string): CoreError {

@@ -62,7 +62,7 @@ export async function storeReleasePolicy(
   });
 }
 
-/** Omitted fields are unchanged. What a group above has already is not copied, so an answer can be sent back as it is. */
+/** Omitted fields are unchanged. A rule that a group above has too is stored all the same, and so outlasts that one. */
 export async function updateReleasePolicy(
   caller: Caller,
   ref: NamespaceRef,
@@ -72,16 +72,15 @@ export async function updateReleasePolicy(
   const given = validate(releasePolicySchema, input);
   return withTreeLock(initialGrant, async (transaction, grant) => {
     const { own, inherited } = await viewOf(transaction, grant.namespace);
-    const above = combineRules(inherited);
-    if (above.immutablePackages && given.immutablePackages === false)
+    if (
+      combineRules(inherited).immutablePackages &&
+      !own.immutablePackages &&
+      given.immutablePackages === false
+    )
       throw invalid('immutablePackages', 'inheritedRestriction');
     const rules = {
-      immutableImageTags: (given.immutableImageTags ?? own.immutableImageTags).filter(
-        (pattern) => own.immutableImageTags.includes(pattern) || !above.immutableImageTags.includes(pattern),
-      ),
-      immutablePackages: above.immutablePackages
-        ? own.immutablePackages
-        : (given.immutablePackages ?? own.immutablePackages),
+      immutableImageTags: given.immutableImageTags ?? own.immutableImageTags,
+      immutablePackages: given.immutablePackages ?? own.immutablePackages,
     };
     const lifts =
       (own.immutablePackages && !rules.immutablePackages) ||

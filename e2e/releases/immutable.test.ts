@@ -21,6 +21,7 @@ it('lets a Maintainer add a rule, and only an Owner lift one', async () => {
   ).toEqual({
     immutable_image_tags: ['v*', 'rc-*'],
     immutable_packages: true,
+    own: { immutable_image_tags: ['rc-*', 'v*'], immutable_packages: true },
     inherited: [{ group: group.fullPath, immutable_image_tags: ['v*'], immutable_packages: false }],
   });
   for (const lifted of [{ immutable_packages: false }, { immutable_image_tags: [] }]) {
@@ -88,7 +89,7 @@ it.each(Object.keys(FORMATS))(
   },
 );
 
-it("leaves Maven's snapshots and metadata writable", async () => {
+it("leaves Maven's snapshots and metadata writable, and a generic latest", async () => {
   const { packages, events } = await scene({ immutable_packages: true });
   for (const release of ['1', '2']) {
     const metadata = `<metadata><versioning><release>${release}</release></versioning></metadata>`;
@@ -98,6 +99,8 @@ it("leaves Maven's snapshots and metadata writable", async () => {
     expect((await packages.publish('maven', 'lib', '1-SNAPSHOT', release)).status).toBe(200);
   }
   expect(await events('package_file_replaced')).toMatchObject([{ details: { version: '1-SNAPSHOT' } }]);
+  for (const content of 'ab')
+    expect((await packages.publish('generic', 'tool', 'latest', content)).status).toBe(201);
 });
 
 it.each(['maven', 'generic', 'helm'])('audits a replaced %s file where nothing protects it', async (type) => {

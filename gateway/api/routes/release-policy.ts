@@ -5,9 +5,10 @@ import {
   updateReleasePolicy,
   type ReleasePolicyView,
 } from '@/core/release-policy/settings';
+import { warningsAbout } from '../fixed-settings';
 import { flag, optional } from '../params';
 import { namespaceRoutes, noParams, type ApiRoute } from '../route';
-import { strictly } from '../strict-params';
+import { regexWarnings, strictly } from '../strict-params';
 
 function presentRules({ immutableImageTags, immutablePackages }: ReleaseRules): object {
   return { immutable_image_tags: immutableImageTags, immutable_packages: immutablePackages };
@@ -16,6 +17,8 @@ function presentRules({ immutableImageTags, immutablePackages }: ReleaseRules): 
 function policyResponse({ own, inherited }: ReleasePolicyView): Response {
   return Response.json({
     ...presentRules(combineRules([...inherited, own])),
+    own: presentRules(own),
+    ...warningsAbout({}, {}, regexWarnings(own.immutableImageTags)),
     inherited: inherited.map((policy) => ({ group: policy.fullPath, ...presentRules(policy) })),
   });
 }
@@ -39,7 +42,7 @@ export const releasePolicyRoutes: ApiRoute[] = [
           .optional(),
         immutable_packages: optional(flag),
       },
-      ['inherited'],
+      ['own', 'inherited', 'warnings'],
     ),
     handle: async ({ caller, ref, params }) =>
       policyResponse(
