@@ -96,6 +96,7 @@ const PROBLEMS = [
   'keepSomeRange',
   'cadenceUnknown',
   'defaultProtected',
+  'pathProtected',
   'passwordMismatch',
 ] as const;
 

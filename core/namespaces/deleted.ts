@@ -43,12 +43,8 @@ async function whereOwned(user: UserIdentity): Promise<Prisma.DeletionWhereInput
   return { OR: [{ namespaceId: { in: ids } }, { parent }] };
 }
 
-/** By its id, or the last one of the caller's that had the path. To everybody but its Owners it does not exist. */
-export async function openDeletion(
-  caller: Caller,
-  ref: NamespaceRef,
-): Promise<{ deletion: WholeDeletion; user: UserIdentity }> {
-  const { user } = authorizeOnInstance(caller, 'namespace:restore');
+/** By its id, or the last one of the user's that had the path. */
+export async function findDeletion(user: UserIdentity, ref: NamespaceRef): Promise<WholeDeletion | null> {
   const named =
     'id' in ref
       ? { id: isId(ref.id) ? ref.id : 0 }
@@ -58,11 +54,20 @@ export async function openDeletion(
             mode: 'insensitive' as const,
           },
         };
-  const deletion = await db().deletion.findFirst({
+  return db().deletion.findFirst({
     where: { ...(await whereOwned(user)), namespace: { kind: ref.kind, ...named } },
     include: WHOLE,
     orderBy: { deletedAt: 'desc' },
   });
+}
+
+/** To everybody but its Owners it does not exist. */
+export async function openDeletion(
+  caller: Caller,
+  ref: NamespaceRef,
+): Promise<{ deletion: WholeDeletion; user: UserIdentity }> {
+  const { user } = authorizeOnInstance(caller, 'namespace:restore');
+  const deletion = await findDeletion(user, ref);
   const found = deletion ? inFormerPlace(deletion) : undefined;
   await authorizeFound(caller, 'namespace:delete', ref.kind, () => Promise.resolve(found));
   if (!deletion) throw new Error('A deletion that does not exist was granted');

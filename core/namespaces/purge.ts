@@ -5,14 +5,15 @@ import type { Caller, UserIdentity } from '../access/caller';
 import { lockTrees } from '../access/tree-lock';
 import { recordAudit } from '../audit/record';
 import { REMOVAL_TRANSACTION } from '../blobs/removal-lock';
-import { invalid } from '../errors';
+import { brokenRule, CoreError, invalid } from '../errors';
 import { findNamespace } from '../namespace-tree/find';
 import { refTo, type NamespaceRef } from '../namespace-tree/ref';
 import { atOrBelow, idsDeletedBelow } from '../namespace-tree/subtree';
 import { onHost } from '../repositories/host';
 import { REMOVE_DELETED } from '../repositories/host-operations';
 import { deleteNamespace } from './delete';
-import { inFormerPlace, openDeletion, withDeletion, type WholeDeletion } from './deleted';
+import { findDeletion, inFormerPlace, openDeletion, withDeletion, type WholeDeletion } from './deleted';
+import { guardAgainst } from './release-guards';
 
 /** With it goes whatever was deleted out of it earlier, which would have no place to return to. */
 async function purge(
@@ -42,10 +43,16 @@ function requireOwnPath({ fullPath }: Namespace, given: string = fullPath): void
   if (given.trim().toLowerCase() !== fullPath.toLowerCase()) throw invalid('fullPath', 'notItsPath');
 }
 
+async function requireMayDestroy(user: UserIdentity, namespace: Namespace): Promise<void> {
+  const guard = await guardAgainst(db(), user, namespace);
+  if (guard) throw new CoreError({ type: 'rule', rule: 'holds-releases', names: [guard.fullPath] });
+}
+
 /** Removes a deleted group or project for good. `fullPath`, if given, must be its own. */
 export async function purgeDeleted(caller: Caller, ref: NamespaceRef, fullPath?: string): Promise<void> {
   const opened = await openDeletion(caller, ref);
   requireOwnPath(opened.deletion.namespace, fullPath);
+  await requireMayDestroy(opened.user, inFormerPlace(opened.deletion));
   await withDeletion(opened, (transaction, deletion) => purge(transaction, deletion, opened.user));
   await onHost(REMOVE_DELETED, null).catch((error: unknown) =>
     log().warn({ err: error }, 'left deleted repositories to garbage collection'),
@@ -55,7 +62,9 @@ export async function purgeDeleted(caller: Caller, ref: NamespaceRef, fullPath?:
 /** The same, and deletes it first if that has not been done. */
 export async function purgeNamespace(caller: Caller, ref: NamespaceRef, fullPath?: string): Promise<void> {
   if (!(await findNamespace(ref))) return purgeDeleted(caller, ref, fullPath);
-  const { namespace } = await authorizeUser(caller, 'namespace:delete', ref);
+  const { namespace, user } = await authorizeUser(caller, 'namespace:delete', ref);
+  if ('path' in ref && (await findDeletion(user, ref))) throw brokenRule('ambiguous-path');
+  await requireMayDestroy(user, namespace);
   // Not by a former path, which the caller may take for something else.
   if ('path' in ref) requireOwnPath(namespace, ref.path);
   requireOwnPath(namespace, fullPath);

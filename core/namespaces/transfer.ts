@@ -1,5 +1,4 @@
 import { db, type Namespace, type Transaction } from '@/platform/database/client';
-import { accessLevelOf } from '../access/access-level';
 import { authorizeUser, reauthorize } from '../access/authorize';
 import type { Caller, UserIdentity } from '../access/caller';
 import { requireAllBelow } from '../access/external';
@@ -12,13 +11,13 @@ import { lockForDeletion } from '../namespace-tree/lock';
 import type { NamespaceRef } from '../namespace-tree/ref';
 import { atOrBelow, idsAtAndAbove, topLevelIdOf } from '../namespace-tree/subtree';
 import { enterWithClaims, leaveWithClaims, versionsThatWouldShadow } from '../packages/moved-names';
-import { ROLES } from '../roles';
 import { usageAt } from '../storage/usage';
 import { namespaceChanges } from './changes';
 import { namesBelow } from './full-names';
 import { rememberPaths } from './leave-paths';
 import { placeBelow, requireDepthFits } from './move';
 import { lockPaths } from './path-claims';
+import { firstNotOwned, guardsOfReleases } from './release-guards';
 import { viewWithParent, type NamespaceWithParent } from './view';
 
 /** The groups whose members and tokens lose reach and gain it, each list from the top down. */
@@ -32,21 +31,20 @@ export function groupsAffected(root: Namespace, target: Namespace): { left: numb
 
 /** Otherwise a project's own Owner could move it out, undo a release, and move it back. */
 async function requireMayLeave(client: Transaction, user: UserIdentity, groupIds: number[]): Promise<void> {
-  const ruling = await client.namespace.findMany({
+  const restricting = await client.namespace.findMany({
     where: {
       id: { in: groupIds },
       OR: [
-        { releasePolicy: { OR: [{ immutablePackages: true }, { immutableImageTags: { isEmpty: false } }] } },
-        { protectedRefs: { some: {} } },
         { accessPolicy: { OR: RESTRICTIONS.map((restriction) => ({ [restriction]: true })) } },
         { maxTokenDays: { not: null } },
       ],
     },
   });
-  for (const group of ruling) {
-    if ((await accessLevelOf(user, group, client)) < ROLES.owner)
-      throw new CoreError({ type: 'rule', rule: 'leaves-rules', names: [group.fullPath] });
-  }
+  const group = await firstNotOwned(client, user, [
+    ...(await guardsOfReleases(client, groupIds)),
+    ...restricting,
+  ]);
+  if (group) throw new CoreError({ type: 'rule', rule: 'leaves-rules', names: [group.fullPath] });
 }
 
 async function requireFits(client: Transaction, root: Namespace, target: Namespace): Promise<void> {

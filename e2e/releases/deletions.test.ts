@@ -96,3 +96,26 @@ it('gives an exclusive package name back to the project that is restored', async
     ).status;
   expect([await publishTo(await root.project(group)), await publishTo(project)]).toEqual([403, 200]);
 });
+
+it('asks for an id before it removes for good by a path that a deleted and a live project have', async () => {
+  const { root, group, project } = await releaseScene();
+  await root.delete(project.api);
+  const successor = await root.project(group, { path: project.path });
+  const remove = async (api) => (await root.delete(`${api}?permanently_remove=true`)).status;
+  expect(await remove(`/projects/${encodeURIComponent(project.fullPath)}`)).toBe(409);
+  expect([await remove(project.api), (await root.get(successor.api)).status]).toEqual([202, 200]);
+});
+
+it("leaves the path and the content of protected releases to the group's Owners", async () => {
+  const { root, group, project } = await releaseScene({ recommended_protection: true });
+  const [insider, owner] = [await root.member(group, 'maintainer'), await root.member(group, 'owner')];
+  await root.create(`${project.api}/members`, { user_id: insider.id, access_level: LEVELS.owner });
+  await insider.client.put(project.api, { path: 'old' });
+  const recreate = async ({ client }) =>
+    (await client.post('/projects', { path: project.path, namespace_id: group.id })).status;
+  const remove = async ({ client }) => (await client.delete(`${project.api}?permanently_remove=true`)).status;
+  expect([await recreate(insider), await remove(insider)]).toEqual([400, 403]);
+  await insider.client.delete(project.api);
+  expect([await recreate(insider), await remove(insider)]).toEqual([400, 403]);
+  expect([await recreate(owner), await remove(owner)]).toEqual([201, 202]);
+});

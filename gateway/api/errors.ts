@@ -119,6 +119,8 @@ const PHRASES: Record<Problem, string> = {
   keepSomeRange: 'must be from 1 to 10000, or null to keep all',
   cadenceUnknown: 'must be 1d, 7d, 14d, 1month or 3month',
   defaultProtected: 'is protected as the default branch, so only an Owner can choose another',
+  pathProtected:
+    'has already been taken: protected releases were published under it, so only an Owner of the group or project that protects them may use it',
   passwordMismatch: 'does not match',
 };
 
