@@ -5,7 +5,7 @@ import { brokenRule } from '../errors';
 import { validate } from '../input/validate';
 import type { NamespaceRef } from '../namespace-tree/ref';
 import { atOrBelow } from '../namespace-tree/subtree';
-import { enterWithClaims, leaveWithClaims } from '../packages/moved-names';
+import { enterWithClaims, leaveWithClaims, rankBehindSuccessors } from '../packages/moved-names';
 import { namespaceChanges } from './changes';
 import { openDeletion, withDeletion } from './deleted';
 import { reclaimDeletedPaths } from './leave-paths';
@@ -45,6 +45,7 @@ export async function restoreNamespace(
     await transaction.namespace.updateMany({ where: atOrBelow(root.id), data: { deletedAt: null } });
     const namespace = await placeBelow(transaction, user, root, parent, path);
     await enterWithClaims(transaction, namespace, claims);
+    await rankBehindSuccessors(transaction, namespace, deletion.deletedAt);
     await makePersonalAgain(transaction, deletion);
     await recordAudit(transaction, {
       event: `${namespace.kind}_restored`,

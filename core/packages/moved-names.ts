@@ -1,10 +1,16 @@
 // What becomes of the claims to package names when projects leave a group, or enter one.
-import type { Namespace, Prisma, Transaction } from '@/platform/database/client';
+import { rawSql, sql, type Namespace, type Prisma, type Transaction } from '@/platform/database/client';
 import { restrictingGroupId } from '../access/restrictions';
-import { atOrBelow } from '../namespace-tree/subtree';
+import { atOrBelow, idsDeletedBelow, topLevelIdOf } from '../namespace-tree/subtree';
 import { keepDeletedClaims } from './name-claims';
 
 type Claim = Pick<Prisma.PackageNameClaimCreateManyInput, 'namespaceId' | 'type' | 'name' | 'nameKey'>;
+
+const IS_SERVED_BY_GROUPS = rawSql("mine.version <> '' AND mine.type NOT IN ('generic', 'helm')");
+
+/** The later copies of the version `mine`, each with its project `n`. */
+const RIVALS = rawSql(`packages theirs JOIN namespaces n ON n.id = theirs.project_id
+  WHERE (theirs.type, theirs.name_key, theirs.version_key) = (mine.type, mine.name_key, mine.version_key) AND theirs.id > mine.id`);
 
 /** Before `root` leaves its place. Returns its claims in order, for `enterWithClaims`. */
 export async function leaveWithClaims(transaction: Transaction, root: Namespace): Promise<Claim[]> {
@@ -38,20 +44,35 @@ export async function enterWithClaims(
 
 /**
  * A group serves the copy of a version that was published first. These are the versions at and below `root` that would
- * take the place of another project's, once they are in the group.
+ * take the place of another project's, once they are in the group. Those that can still be restored count too.
  */
 export async function versionsThatWouldShadow(
   client: Transaction,
   root: Namespace,
   groupId: number,
 ): Promise<string[]> {
+  const moved = sql`
+    SELECT id FROM namespaces WHERE id = ANY(${[root.id, ...(await idsDeletedBelow(client, root.id))]}::int[]) OR ancestor_ids @> ARRAY[${root.id}::int]`;
   const rows = await client.$queryRaw<{ name: string }[]>`
-    SELECT mine.name || ' ' || mine.version AS name FROM packages mine JOIN namespaces moved ON moved.id = mine.project_id
-    WHERE (moved.id = ${root.id} OR moved.ancestor_ids @> ARRAY[${root.id}::int]) AND mine.version <> ''
-      AND mine.type NOT IN ('generic', 'helm') AND EXISTS (
-        SELECT FROM packages theirs JOIN namespaces n ON n.id = theirs.project_id
-        WHERE (theirs.type, theirs.name_key, theirs.version_key) = (mine.type, mine.name_key, mine.version_key)
-          AND theirs.id > mine.id AND n.ancestor_ids @> ARRAY[${groupId}::int] AND ${root.id}::int <> ALL(n.ancestor_ids))
-    ORDER BY 1 LIMIT 10`;
+    SELECT mine.name || ' ' || mine.version AS name FROM (
+      SELECT * FROM packages WHERE project_id IN (${moved})
+      UNION ALL SELECT copy.* FROM trash_items item JOIN trash_rows ON item_id = item.id, jsonb_populate_record(NULL::packages, fields) copy
+      WHERE item.project_id IN (${moved}) AND source = 'packages') mine
+    WHERE ${IS_SERVED_BY_GROUPS} AND EXISTS (
+      SELECT FROM ${RIVALS} AND n.ancestor_ids @> ARRAY[${groupId}::int] AND ${root.id}::int <> ALL(n.ancestor_ids))
+    GROUP BY 1 ORDER BY 1 LIMIT 10`;
   return rows.map(({ name }) => name);
+}
+
+/** After a restore. A version that another project has published meanwhile stays the one that the group serves. */
+export async function rankBehindSuccessors(
+  transaction: Transaction,
+  root: Namespace,
+  deletedAt: Date,
+): Promise<void> {
+  await transaction.$executeRaw`
+    UPDATE packages mine SET id = DEFAULT FROM namespaces restored
+    WHERE restored.id = mine.project_id AND (restored.id = ${root.id} OR restored.ancestor_ids @> ARRAY[${root.id}::int])
+      AND ${IS_SERVED_BY_GROUPS}
+      AND EXISTS (SELECT FROM ${RIVALS} AND n.ancestor_ids[1] = ${topLevelIdOf(root)} AND theirs.created_at > ${deletedAt})`;
 }

@@ -83,11 +83,11 @@ export async function trashFiles(
   return size;
 }
 
-/** Whether a file of the item has a namesake that was published since, with other content. */
+/** Whether a file of the item has a namesake with other content. */
 async function isSuperseded(transaction: Transaction, item: TrashItem, packageId: number): Promise<boolean> {
   const rivals = await transaction.$queryRaw<unknown[]>`
     SELECT 1 FROM ${copiesOf(item.id, 'package_files')} old JOIN package_files present USING (key)
-    WHERE present.package_id = ${packageId} AND present.digest <> old.digest AND present.created_at > ${item.deletedAt} LIMIT 1`;
+    WHERE present.package_id = ${packageId} AND present.digest <> old.digest LIMIT 1`;
   return rivals.length > 0;
 }
 

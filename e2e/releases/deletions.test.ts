@@ -119,3 +119,18 @@ it("leaves the path and the content of protected releases to the group's Owners"
   expect([await recreate(insider), await remove(insider)]).toEqual([400, 403]);
   expect([await recreate(owner), await remove(owner)]).toEqual([201, 202]);
 });
+
+it('keeps serving the version that another project published while one was deleted', async () => {
+  const { root, group, project, packages } = await releaseScene();
+  const successor = await root.project(group);
+  const { path } = await packages.publish('maven', 'lib', '1.0', 'old');
+  await root.delete(project.api);
+  const token = await root.deployToken(group, { scopes: WRITE });
+  await packageClient(successor, token).publish('maven', 'lib', '1.0', 'new');
+  await root.post(`${project.api}/restore`);
+  expect(
+    await Promise.all(
+      [group, project].map(async (place) => (await packageClient(place, token).get(path)).text),
+    ),
+  ).toEqual(['new', 'old']);
+});

@@ -95,6 +95,8 @@ it("lets a project bring no package that would take the place of the group's own
     body: { message: expect.stringContaining('lib 1.0.0') },
   });
   await root.delete(`${project.api}/packages/${(await root.get(`${project.api}/packages`)).body[0].id}`);
+  expect((await transfer()).status).toBe(409);
+  await early.purge();
   expect((await transfer()).status).toBe(200);
   const reader = packageClient(settled.group, await root.deployToken(settled.group, { scopes: READ }));
   expect(Object.keys((await reader.get('npm/lib')).json.versions)).toEqual(['1.0.0']);

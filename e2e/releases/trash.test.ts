@@ -57,7 +57,7 @@ it("stops serving a secret's layer once its image is removed for good, and keeps
 });
 
 it.each(Object.keys(FORMATS))('restores a %s version, unless it has been published anew', async (type) => {
-  const { root, project, packages, restore } = await releaseScene();
+  const { root, project, packages, trash, restore } = await releaseScene();
   const list = async () => (await root.get(`${project.api}/packages`)).body;
   const { file, path } = await packages.publish(type, 'lib', '1.0.0');
   const before = await list();
@@ -75,6 +75,9 @@ it.each(Object.keys(FORMATS))('restores a %s version, unless it has been publish
     await FORMATS[type].make('lib', '1.0.0', { 'package/n': 'new' }),
   );
   expect((await restore()).status).toBe(409);
+  await root.delete(`${project.api}/packages/${(await list())[0].id}`);
+  const [newer, older] = await trash();
+  expect([(await restore(older)).status, (await restore(newer)).status]).toEqual([201, 409]);
 });
 
 it("keeps a project's trash from Developers, and from the Maintainer next door", async () => {

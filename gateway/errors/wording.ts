@@ -167,7 +167,8 @@ const RULES: Record<Rule, HttpError> = {
   },
   'would-shadow': {
     status: 409,
-    message: 'These package versions would replace those of another project in the new group',
+    message:
+      'These package versions, which may be in the trash, would replace those of another project in the new group',
   },
   'no-room': { status: 403, message: 'It does not fit within the storage limit of the new group.' },
   'name-in-use': { status: 409, message: 'Something else has this name now. Delete that first.' },
