@@ -17,6 +17,7 @@ import { Card, CardBody, CardHeader } from '../ui/card';
 import { code } from '../ui/code';
 import { Detail } from '../ui/detail';
 import { useNavigation } from '../ui/navigation';
+import { Notice } from '../ui/notice';
 import { shorten, Shortened } from '../ui/shortened';
 import { Day } from '../ui/time';
 import { GroupPicker } from './group-picker';
@@ -100,6 +101,16 @@ export function TransferNamespace({ namespace }: { namespace: NamespaceView }): 
           onConfirm={() => transfer(review.groupId)}
           onClose={() => setReview(undefined)}
         >
+          {review.protectionLost.length > 0 && (
+            <Notice tone="warning">
+              {t('protectionLost', { paths: shorten(review.protectionLost.join(', ')) })}
+            </Notice>
+          )}
+          {review.retentionGained.map((target) => (
+            <Notice key={target} tone="warning">
+              {t(`retentionGained.${target}`)}
+            </Notice>
+          ))}
           <Tokens title={t('losing', { count: review.losing.total })} affected={review.losing} />
           <Tokens title={t('gaining', { count: review.gaining.total })} affected={review.gaining} />
         </ConfirmDialog>

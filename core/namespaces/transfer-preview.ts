@@ -4,7 +4,10 @@ import type { Caller } from '../access/caller';
 import { whereActive } from '../access/token-state';
 import type { NamespaceRef } from '../namespace-tree/ref';
 import { atOrBelow } from '../namespace-tree/subtree';
+import { ruleOf } from '../retention/rules';
+import { RETENTION_TARGETS, type RetentionTarget } from '../retention/schema';
 import { namesBelow } from './full-names';
+import { guardsOfReleases } from './release-guards';
 import { groupsAffected, requireTransferable } from './transfer';
 
 const LISTED_TOKENS = 50;
@@ -19,6 +22,10 @@ export interface TransferPreview {
   newPath: string;
   gaining: AffectedTokens;
   losing: AffectedTokens;
+  /** The paths of the groups whose protection of releases ends. */
+  protectionLost: string[];
+  /** Where a rule of the new group starts to remove what is old. */
+  retentionGained: RetentionTarget[];
 }
 
 /** The active tokens of some groups that reach at least one of the projects, once those are below them. */
@@ -60,7 +67,15 @@ export async function previewTransfer(
   const { left, entered } = groupsAffected(root, target);
   const moved = await db().namespace.findMany({ where: atOrBelow(root.id), select: { id: true } });
   const ids = moved.map(({ id }) => id);
+  const retentionGained: RetentionTarget[] = [];
+  for (const kind of RETENTION_TARGETS) {
+    const [present, coming] = [await ruleOf(db(), root, kind), await ruleOf(db(), target, kind)];
+    if (coming?.enabled && ![root.id, coming.namespaceId].includes(present?.namespaceId ?? 0))
+      retentionGained.push(kind);
+  }
   return {
+    protectionLost: (await guardsOfReleases(db(), left)).map(({ fullPath }) => fullPath),
+    retentionGained,
     newPath: namesBelow(target, root).fullPath,
     gaining: await tokensOf(entered, ids),
     losing: await tokensOf(left, ids),

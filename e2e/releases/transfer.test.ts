@@ -19,9 +19,13 @@ it('moves a project out of the reach of one group and into that of another, as i
   });
   await root.deployToken(group, { project_ids: [(await root.project(group)).id] });
   const gaining = await root.deployToken(target);
+  await root.put(`${group.api}/release_policy`, { immutable_packages: true });
+  await root.put(`${target.api}/container_expiration_policy`, { enabled: true });
   const preview = (await root.get(`${project.api}/transfer/preview?namespace=${target.path}`)).body;
   expect(preview).toMatchObject({
     full_path: `${target.path}/${project.path}`,
+    protection_lost: [group.fullPath],
+    retention_gained: ['images'],
     losing: { total: 2, tokens: [{ id: chosen.id }, { id: losing.id }] },
     gaining: { total: 1, tokens: [{ id: gaining.id }] },
   });

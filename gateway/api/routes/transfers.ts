@@ -45,9 +45,15 @@ function transferRoutesOf(kind: NamespaceKind, method: 'PUT' | 'POST', parameter
         path: '/transfer/preview',
         action: 'namespace:preview-transfer',
         handle: async ({ caller, ref, params }) => {
-          const { newPath, gaining, losing } = await previewTransfer(caller, ref, targetOf(params));
+          const { newPath, gaining, losing, protectionLost, retentionGained } = await previewTransfer(
+            caller,
+            ref,
+            targetOf(params),
+          );
           return Response.json({
             full_path: newPath,
+            protection_lost: protectionLost,
+            retention_gained: retentionGained,
             gaining: presentTokens(gaining),
             losing: presentTokens(losing),
           });
