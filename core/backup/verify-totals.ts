@@ -13,6 +13,7 @@ const WRONG_TOTALS = `
     JOIN image_blobs USING (image_id, digest) JOIN blobs b ON b.digest = blob_digest GROUP BY 1),
   actual (namespace_id, kind, bytes) AS (
     SELECT project_id, 'images', bytes FROM named JOIN images ON id = image_id
+    UNION ALL SELECT project_id, 'images', length FROM image_manifests JOIN images ON id = image_id
     UNION ALL SELECT project_id, 'uploads', b.size
       FROM image_blobs JOIN images i ON i.id = image_id JOIN blobs b ON b.digest = blob_digest WHERE use = 'uploaded'
     UNION ALL SELECT project_id, 'packages', size FROM package_files JOIN packages p ON p.id = package_id

@@ -2,6 +2,7 @@ import { db } from '@/platform/database/client';
 import { lookup } from '@/platform/database/lookup';
 import { needsTouch, readable, type ReadableBlob } from '../blobs/keep';
 import { failureOf, missing } from '../errors';
+import { requireRoom } from '../quota/room';
 import { requireDigest } from './names';
 import {
   ensureImageId,
@@ -72,6 +73,7 @@ export async function mountBlob(
   source: OpenImage<'image:pull'>,
   digest: string,
 ): Promise<boolean> {
+  await requireRoom(target.project, { isUpload: true });
   const blob = await findBlob(source, digest).catch((error: unknown) => {
     if (!failureOf(error)) throw error;
   });

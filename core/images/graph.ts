@@ -6,6 +6,7 @@ const COMPANION_TAG = /^(sha256|sha512)-([0-9a-f]{64})(?:\.[\w.-]+)?$/;
 
 export interface ManifestNode {
   digest: string;
+  length: number;
   children: string[];
   subject: string | null;
   tags: string[];
@@ -72,10 +73,14 @@ export class ImageGraph {
 export async function loadGraph(client: Transaction, imageId: number): Promise<ImageGraph> {
   return new ImageGraph(
     await client.$queryRaw<ManifestNode[]>`
-      SELECT digest, child_digests AS children, subject_digest AS subject, coalesce(tags, '{}') AS tags,
+      SELECT digest, length, child_digests AS children, subject_digest AS subject, coalesce(tags, '{}') AS tags,
         pushed_at AS "pushedAt", greatest(pushed_at, pulled_at, spared_at) AS "usedAt"
       FROM image_manifests LEFT JOIN (
         SELECT digest, array_agg(name ORDER BY name) AS tags FROM image_tags WHERE image_id = ${imageId} GROUP BY digest) tagged USING (digest)
       WHERE image_id = ${imageId}`,
   );
+}
+
+export function lengthOf(manifests: ManifestNode[]): number {
+  return manifests.reduce((sum, { length }) => sum + length, 0);
 }

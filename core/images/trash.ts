@@ -5,7 +5,7 @@ import { REMOVAL_TRANSACTION } from '../blobs/removal-lock';
 import { brokenRule, missing } from '../errors';
 import { addItem, claimItem, copiesOf, copyRows } from '../trash/keep';
 import type { TrashCause, TrashKind } from '../trash/kinds';
-import { ordinaryTagsOf, type ImageGraph, type ManifestNode } from './graph';
+import { lengthOf, ordinaryTagsOf, type ImageGraph, type ManifestNode } from './graph';
 import { lockImage } from './open';
 
 const LISTED_TAGS = 20;
@@ -85,7 +85,7 @@ export async function moveToTrash(
   await transaction.$executeRaw`
     DELETE FROM image_manifests WHERE image_id = ${imageId} AND digest = ANY(${manifests.map((node) => node.digest)}::text[])`;
   if (blob) await transaction.imageBlob.deleteMany({ where: { imageId, digest: blob } });
-  const size = before - (await sizeOf(image));
+  const size = Number(before - (await sizeOf(image))) + lengthOf(manifests);
   await transaction.trashItem.update({ where: { id: itemId }, data: { size }, select: { id: true } });
   await recordAudit(transaction, {
     event: 'image_content_deleted',
@@ -100,7 +100,7 @@ export async function moveToTrash(
     targetId: imageId,
     changes: digest ? { digest: { from: digest, to: null } } : undefined,
   });
-  return Number(size);
+  return size;
 }
 
 /** Checks no access. A tag that names something else by now is left alone, and returned. */

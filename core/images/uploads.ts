@@ -85,6 +85,7 @@ async function append(upload: ImageUpload, chunk: Chunk): Promise<ImageUpload> {
 }
 
 export async function appendChunk(image: Pushing, id: string, chunk: Chunk): Promise<UploadState> {
+  await requireRoom(image.project, { isUpload: true });
   return { id, size: Number((await append(await load(image, id), chunk)).size) };
 }
 

@@ -6,17 +6,23 @@ import { topLevelIdOf } from '../namespace-tree/subtree';
 import { inBinaryUnits } from './kinds';
 import { IS_COUNTED, KEPT_BYTES } from './totals';
 
-/** Blobs that await a manifest do not count, so that a push which has begun can end. They have this bound instead. */
-const LEAST_ROOM_FOR_UPLOADS = 10 * 1024 * MEGABYTE;
+/** What does not count towards a limit may take as much again, and at least this. */
+const LEAST_ROOM_UNCOUNTED = 10 * 1024 * MEGABYTE;
 
 type Place = Pick<Namespace, 'id' | 'ancestorIds'>;
 
-const findQuota = lookup<{ id: number }, { path: string; limit: number; used: number; uploads: number }>(
+const findQuota = lookup<
+  { id: number },
+  Record<'limit' | 'used' | 'uploads' | 'deleted', number> & { path: string }
+>(
   { id: 'int' },
-  `SELECT full_path AS path, storage_limit_bytes AS "limit", used, uploads
+  `SELECT full_path AS path, storage_limit_bytes AS "limit", used, deleted, uploads + (
+     SELECT coalesce(sum(u.size), 0)::float8 FROM image_uploads u JOIN images i ON i.id = image_id JOIN namespaces n ON n.id = project_id
+     WHERE n.ancestor_ids[1] = top.id) AS uploads
    FROM (SELECT * FROM namespaces WHERE id = asked.id AND storage_limit_bytes IS NOT NULL OFFSET 0) top, LATERAL (
      SELECT coalesce(sum(bytes) FILTER (WHERE ${IS_COUNTED}), 0)::float8 AS used,
-       coalesce(sum(bytes) FILTER (WHERE kept.kind = 'uploads'), 0)::float8 AS uploads
+       coalesce(sum(bytes) FILTER (WHERE kept.kind = 'uploads'), 0)::float8 AS uploads,
+       coalesce(sum(bytes) FILTER (WHERE kept.kind = 'deleted'), 0)::float8 AS deleted
      FROM namespaces n JOIN ${KEPT_BYTES} kept ON namespace_id = n.id WHERE n.ancestor_ids @> ARRAY[top.id]) totals`,
 );
 
@@ -24,10 +30,13 @@ const findQuota = lookup<{ id: number }, { path: string; limit: number; used: nu
 export async function lackOfRoom(place: Place, { isUpload = false } = {}): Promise<string | undefined> {
   const quota = await findQuota({ id: topLevelIdOf(place) });
   if (!quota) return undefined;
-  const { path, limit, used, uploads } = quota;
+  const { path, limit, used, uploads, deleted } = quota;
+  const uncounted = Math.max(limit, LEAST_ROOM_UNCOUNTED);
   if (used >= limit)
     return `The group ${path} has reached its storage limit of ${inBinaryUnits(limit)}. Delete something, or ask an administrator to raise the limit.`;
-  if (isUpload && uploads >= Math.max(limit, LEAST_ROOM_FOR_UPLOADS))
+  if (used + deleted >= limit + uncounted)
+    return `The group ${path} has a storage limit, and too much in the trash. An Owner can remove some of that for good.`;
+  if (isUpload && uploads >= uncounted)
     return `The group ${path} has a storage limit, and too many layers of unfinished pushes. They are removed after a day.`;
   return undefined;
 }

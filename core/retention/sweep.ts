@@ -2,7 +2,7 @@
 import { db, type Namespace, type Transaction } from '@/platform/database/client';
 import { GATEPASS_ITSELF } from '../audit/actor';
 import { REMOVAL_TRANSACTION } from '../blobs/removal-lock';
-import { loadGraph, type ImageGraph } from '../images/graph';
+import { lengthOf, loadGraph, type ImageGraph } from '../images/graph';
 import { flushPulls } from '../images/last-pull';
 import { imageName } from '../images/names';
 import { lockImage } from '../images/open';
@@ -64,11 +64,11 @@ function sweepableImage(
   return {
     async forecast() {
       const { graph, versions, kept } = await plan(db());
-      const going = graph.nodes.filter((node) => !kept.has(node)).map(({ digest }) => digest);
+      const going = graph.nodes.filter((node) => !kept.has(node));
       const [{ freedBytes }] = await db().$queryRaw<[{ freedBytes: number }]>`
         WITH named AS (
           SELECT unnest(blob_digests) AS digest, going.digest IS NOT NULL AS goes
-          FROM image_manifests m LEFT JOIN unnest(${going}::text[]) going (digest) ON going.digest = m.digest WHERE image_id = ${id})
+          FROM image_manifests m LEFT JOIN unnest(${going.map(({ digest }) => digest)}::text[]) going (digest) ON going.digest = m.digest WHERE image_id = ${id})
         SELECT coalesce(sum(size), 0)::float8 AS "freedBytes" FROM (SELECT digest FROM named GROUP BY 1 HAVING bool_and(goes)) freed
         JOIN image_blobs link ON image_id = ${id} AND link.digest = freed.digest JOIN blobs ON blobs.digest = blob_digest`;
       const name = imageName(project.fullPath, suffix);
@@ -79,7 +79,7 @@ function sweepableImage(
         usedAt,
         reason,
       }));
-      return { fates, freedBytes };
+      return { fates, freedBytes: freedBytes + lengthOf(going) };
     },
     removeSome: () =>
       db().$transaction(async (transaction) => {

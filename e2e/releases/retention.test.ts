@@ -48,7 +48,7 @@ it('keeps or removes an index with its platforms, signatures and attestations, a
     emptied: [],
   });
   expect(await run({ keep_n: 1 })).toEqual({ removed_count: 1, freed_bytes: forecast.freed_bytes });
-  expect(forecast.freed_bytes).toBe(6 * 200);
+  expect(forecast.freed_bytes).toBe(old.all.reduce((sum, { bytes }) => sum + bytes.length, 6 * 200));
   const whole = ({ all }) => Promise.all(all.map((part) => pullsWhole(deleter, part)));
   expect([await whole(old), await whole(kept)]).toEqual([Array(7).fill(false), Array(7).fill(true)]);
   expect(await events('image_content_deleted')).toMatchObject([

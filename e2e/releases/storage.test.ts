@@ -1,5 +1,6 @@
 import { randomBytes } from 'node:crypto';
 import { expect, it } from 'vitest';
+import { query } from '../support/database';
 import { clone, commit, git, remote, tryGit } from '../support/git';
 import { blob } from '../support/oci';
 import { FORMATS } from '../support/package-files';
@@ -15,17 +16,18 @@ it('keeps totals by project and kind through pushes, deletions and restores', as
   ];
   await registry.putBlob(blob());
   await packages.publish('generic', 'tool', '1', Buffer.alloc(300));
-  expect(await bytes()).toMatchObject({ images: 5200, uploads: 100, packages: 300, deleted: 0 });
+  const { length } = one.bytes;
+  expect(await bytes()).toMatchObject({ images: 5200 + 2 * length, uploads: 100, packages: 300, deleted: 0 });
   expect((await root.get(`${project.api}/registry/repositories`)).body).toMatchObject([
     { size: 5200, tags_count: 2 },
   ]);
 
   for (const { digest } of [one, two]) await deleter.send('DELETE', `manifests/${digest}`);
-  expect(await bytes()).toMatchObject({ images: 0, uploads: 100, deleted: 5200 });
+  expect(await bytes()).toMatchObject({ images: 0, uploads: 100, deleted: 5200 + 2 * length });
   await restore();
   await root.project(group, { initialize_with_readme: false });
   expect((await root.get(`${group.api}/storage/projects`)).body).toMatchObject([
-    { id: project.id, bytes: { images: 5100 } },
+    { id: project.id, bytes: { images: 5100 + length } },
     { used_bytes: 0 },
   ]);
   await root.delete(project.api);
@@ -67,6 +69,7 @@ it('refuses every write past the limit with its reason, and no read or deletion'
   for (const answer of [
     await registry.send('POST', 'blobs/uploads/'),
     await registry.putBlob(blob()),
+    await registry.send('POST', `blobs/uploads/?mount=${big.blobs[0].digest}&from=${project.fullPath}`),
     await registry.putManifest(big, 'again'),
   ])
     expect(answer).toMatchObject({ status: 403, message: reason });
@@ -80,4 +83,17 @@ it('refuses every write past the limit with its reason, and no read or deletion'
   await deleter.send('DELETE', `manifests/${big.digest}`);
   await git(folder, 'push');
   expect((await packages.publish('generic', 'lib', '1')).status).toBe(201);
+});
+
+it('bounds the trash and unfinished pushes, which do not count towards the limit', async () => {
+  const { root, group, project, registry, deleter, purge } = await releaseScene();
+  await root.put(group.api, { storage_limit_bytes: 1_000_000 });
+  await deleter.send('DELETE', `manifests/${(await registry.push(artifact())).digest}`);
+  const start = () => registry.send('POST', 'blobs/uploads/');
+  await query('UPDATE trash_items SET size = 11 * 2 ^ 30 WHERE project_id = $1', [project.id]);
+  expect((await start()).message).toContain('too much in the trash');
+  await purge();
+  const id = (await start()).headers['docker-upload-uuid'];
+  await query('UPDATE image_uploads SET size = 11 * 2 ^ 30 WHERE id = $1', [id]);
+  expect((await start()).message).toContain('unfinished pushes');
 });

@@ -39,7 +39,7 @@ UPDATE images SET
   tag_count = (SELECT count(*) FROM image_tags WHERE image_id = images.id);
 
 INSERT INTO storage_totals (namespace_id, kind, bytes)
-SELECT project_id, 'images', sum(size) FROM images GROUP BY 1
+SELECT project_id, 'images', sum(size + (SELECT coalesce(sum(length), 0) FROM image_manifests WHERE image_id = images.id)) FROM images GROUP BY 1
 UNION ALL SELECT project_id, 'packages', sum(size) FROM package_files JOIN packages p ON p.id = package_id GROUP BY 1
 UNION ALL SELECT project_id, 'lfs', sum(size) FROM lfs_objects JOIN blobs USING (digest) GROUP BY 1
 UNION ALL SELECT group_id, 'proxy', sum(size) FROM proxy_blobs JOIN blobs USING (digest) GROUP BY 1;
@@ -109,6 +109,8 @@ FOR EACH ROW WHEN (NOT is_restoring()) EXECUTE FUNCTION set_blob_use();
 CREATE FUNCTION follow_manifests() RETURNS trigger LANGUAGE plpgsql
 AS $$
 BEGIN
+  PERFORM public.count_bytes(project_id, 'images', CASE TG_OP WHEN 'INSERT' THEN sum(length) ELSE -sum(length) END)
+  FROM changed JOIN public.images ON id = image_id GROUP BY project_id;
   IF TG_OP = 'INSERT' THEN
     UPDATE public.image_blobs SET use = 'named'
     WHERE (image_id, digest) IN (SELECT image_id, unnest(blob_digests) FROM changed) AND use <> 'named';
