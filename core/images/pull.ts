@@ -34,14 +34,14 @@ const findManifest = lookup<ImageKey & { reference: string }, StoredManifest>(
 export async function getManifest(
   image: Pulling,
   reference: string,
-  isCheckBeforePush = false,
+  purpose: 'fetch' | 'check' | 'push' = 'fetch',
 ): Promise<StoredManifest> {
   if (!isTag(reference) && !isDigest(reference)) throw missing('manifest');
   const manifest = await findManifest({ ...whereImage(image), reference });
   if (!manifest) throw missing('manifest');
   notePull(whereImage(image), manifest.digest);
-  if (image.caller.kind === 'deploy-token' && !isCheckBeforePush)
-    noteTokenPull(whereImage(image), image.caller.token.id, manifest.digest);
+  if (image.caller.kind === 'deploy-token' && purpose !== 'push')
+    noteTokenPull(whereImage(image), image.caller.token.id, manifest.digest, purpose === 'fetch');
   return manifest;
 }
 

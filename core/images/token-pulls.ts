@@ -5,27 +5,39 @@ import type { ImageKey } from './open';
 
 const MAX_PENDING = 100_000;
 
-type TokenPull = ImageKey & { tokenId: number; digest: string; at: Date };
+type TokenPull = ImageKey & { tokenId: number; fetched: boolean; digest: string; at: Date };
 
 function pending(): Map<string, TokenPull> {
   return processWide('token-pulls', () => new Map());
 }
 
-export function noteTokenPull({ projectId, suffix }: ImageKey, tokenId: number, digest: string): void {
+export function noteTokenPull(
+  { projectId, suffix }: ImageKey,
+  tokenId: number,
+  digest: string,
+  fetched: boolean,
+): void {
   if (pending().size < MAX_PENDING)
-    pending().set(`${tokenId} ${projectId}${suffix}`, { projectId, suffix, tokenId, digest, at: new Date() });
+    pending().set(`${tokenId} ${fetched} ${projectId}${suffix}`, {
+      projectId,
+      suffix,
+      tokenId,
+      fetched,
+      digest,
+      at: new Date(),
+    });
 }
 
 export async function writeTokenPulls(): Promise<void> {
   const entries = [...pending()];
   if (entries.length === 0) return;
   await db().$executeRaw`
-    INSERT INTO token_pulls (image_id, token_id, digest, pulled_at)
-    SELECT i.id, "tokenId", digest, at
+    INSERT INTO token_pulls (image_id, token_id, fetched, digest, pulled_at)
+    SELECT i.id, "tokenId", fetched, digest, at
     FROM jsonb_to_recordset(${JSON.stringify(entries.map(([, pull]) => pull))}::jsonb)
-      AS pull ("projectId" int, suffix text, "tokenId" int, digest text, at timestamp)
-    JOIN images i ON i.project_id = pull."projectId" AND i.suffix = pull.suffix ORDER BY 1, 2
-    ON CONFLICT (image_id, token_id) DO UPDATE SET digest = excluded.digest, pulled_at = excluded.pulled_at
+      AS pull ("projectId" int, suffix text, "tokenId" int, fetched boolean, digest text, at timestamp)
+    JOIN images i ON i.project_id = pull."projectId" AND i.suffix = pull.suffix ORDER BY 1, 2, 3
+    ON CONFLICT (image_id, token_id, fetched) DO UPDATE SET digest = excluded.digest, pulled_at = excluded.pulled_at
     WHERE excluded.pulled_at >= token_pulls.pulled_at`;
   for (const [key, pull] of entries) if (pending().get(key) === pull) pending().delete(key);
 }

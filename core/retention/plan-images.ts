@@ -59,7 +59,9 @@ export function planImage(
   // Such an image holds the signatures of images that are stored elsewhere.
   const hasOnlySignatures = versions.every(isStray);
 
-  function reasonByName({ tags, parts }: PlannedVersion): KeepReason | undefined {
+  function reasonByName({ tags: chosen, top, parts }: PlannedVersion): KeepReason | undefined {
+    // A signature whose subject is elsewhere goes by its own tag.
+    const tags = chosen.length > 0 ? chosen : top.tags;
     if ([...parts].some((node) => node.tags.some((tag) => isImmutableTag(rules, tag)))) return 'protected';
     if (tags.some((tag) => tag === 'latest' || criteria.keeps(tag))) return 'named';
     return tags.every(criteria.removes) ? undefined : 'notMatched';

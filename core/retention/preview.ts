@@ -21,7 +21,7 @@ export interface RetentionPreview {
   /** The first of those that go, and of those that stay. */
   going: Fate[];
   staying: Fate[];
-  /** The first of the images or packages that would have no version left. */
+  /** The first of the images or packages that would have no version left, now or once they have been idle for long enough. */
   emptied: string[];
   /** There was more than one preview looks at. */
   isPartial: boolean;
@@ -79,7 +79,11 @@ export async function forecastFor(
         const list = fate.reason ? preview.staying : preview.going;
         if (list.length < LISTED) list.push(fate);
       }
-      if (fates[0] && fates.every(({ reason }) => !reason) && preview.emptied.length < 10)
+      if (
+        fates[0] &&
+        fates.every(({ reason }) => !reason || reason === 'recent') &&
+        preview.emptied.length < 10
+      )
         preview.emptied.push(fates[0].name);
     }
   }

@@ -97,7 +97,12 @@ it('keeps what each active token last pulled, however long ago', async () => {
     [production, '2'],
     [retired, '3'],
   ])
-    await registryClient(project.fullPath, token).send('HEAD', `manifests/${tag}`);
+    await registryClient(project.fullPath, token).send(
+      token === staging ? 'HEAD' : 'GET',
+      `manifests/${tag}`,
+    );
+  // An update checker with the cluster's secret.
+  await registryClient(project.fullPath, production).send('HEAD', 'manifests/4');
   await root.delete(`${project.api}/deploy_tokens/${retired.id}`);
   expect((await preview()).kept_counts).toMatchObject({ in_use: 2, recent: 2 });
   await age(400);
@@ -142,13 +147,13 @@ it('keeps an image that holds only the signatures of others', async () => {
   await age(30);
   expect((await run()).removed_count).toBe(0);
   await registry.push(artifact(), 'app');
-  expect((await run()).removed_count).toBe(1);
+  expect((await run({ name_regex_keep: 'sha256-.*' })).removed_count).toBe(0);
+  expect((await run({ name_regex_keep: '' })).removed_count).toBe(1);
 });
 
 it('asks again before a rule that would remove everything, and refuses a pattern that could be slow', async () => {
-  const { root, project, path, registry, age } = await scene();
+  const { root, project, path, registry } = await scene();
   await registry.push(artifact(), `${'a'.repeat(100)}b`);
-  await age(30);
   const put = (rule) => root.put(path, { ...HARSH, confirm_remove_all: false, ...rule });
   expect(await put({})).toMatchObject({
     status: 409,
@@ -207,6 +212,11 @@ it("takes GitLab's attributes, falls back on the group's rule, and is for Mainta
     ).status,
   ).toBe(400);
   expect((await root.get(project.api)).body.name).toBe(project.name);
+  const sloppy = { container_expiration_policy_attributes: { name_regex_delete: '', name_regex_kep: 'v.*' } };
+  expect((await root.put(project.api, sloppy)).body).toMatchObject({
+    container_expiration_policy: { name_regex: '' },
+    warnings: [expect.stringContaining('name_regex_kep')],
+  });
 });
 
 it('removes old package versions, but none that is downloaded, tagged or immutable', async () => {

@@ -4,15 +4,9 @@ import type { RetentionView } from '@/core/retention/rules';
 import type { Cadence, RetentionInput, RetentionTarget } from '@/core/retention/schema';
 import { clearable, flag, integer, optional, text } from './params';
 
-const days = z
-  .union([
-    integer,
-    z
-      .string()
-      .trim()
-      .regex(/^\d{1,4}d$/i)
-      .transform((given) => Number.parseInt(given)),
-  ])
+/** What is not a number of days is left for `core` to refuse, with the range. */
+const days = text
+  .transform((given) => Number(/^\s*(\d+)d?\s*$/i.exec(given)?.[1] ?? 0))
   .describe('A number of days, such as 30d.');
 
 const copies = z.union([integer, z.null(), z.literal(['', 'all']).transform(() => null)]).optional();
@@ -49,7 +43,7 @@ export function retentionInput(params: z.output<z.ZodObject<typeof PACKAGE_RULE_
     cadence: params.cadence?.trim().toLowerCase() as Cadence | undefined,
     keepN: params.keep_n,
     olderThanDays: params.older_than,
-    nameRegex: params.name_regex_delete || params.name_regex,
+    nameRegex: params.name_regex_delete || (params.name_regex ?? params.name_regex_delete),
     nameRegexKeep: params.name_regex_keep,
     keepSnapshotBuilds: params.keep_n_snapshot_builds,
     keepFileCopies: params.keep_n_duplicated_package_files,

@@ -5,11 +5,16 @@ import { pushManifest } from '@/core/images/push-manifest';
 import { bodyOf } from '../http/request-body';
 import { imageRoute, isProbing } from './image-route';
 import { blobResponse, emptyResponse, manifestResponse, referrersResponse, tagsResponse } from './responses';
-import type { RegistryRoute } from './route';
+import type { RegistryCall, RegistryRoute } from './route';
+
+function purposeOf(call: RegistryCall): Parameters<typeof getManifest>[2] {
+  if (call.context.env.incoming.method !== 'HEAD') return 'fetch';
+  return isProbing(call) ? 'push' : 'check';
+}
 
 export const contentRoutes: RegistryRoute[] = [
   imageRoute('GET', 'manifests', 'image:pull', async (image, call) =>
-    manifestResponse(call, await getManifest(image, call.reference, isProbing(call))),
+    manifestResponse(call, await getManifest(image, call.reference, purposeOf(call))),
   ),
   imageRoute('GET', 'blobs', 'image:pull', async (image, call) =>
     blobResponse(call, await getImageBlob(image, call.reference)),

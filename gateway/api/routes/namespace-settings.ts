@@ -6,25 +6,28 @@ import type { NamespaceRef } from '@/core/namespace-tree/ref';
 import { getRetention } from '@/core/retention/rules';
 import { prepareRetention } from '@/core/retention/save';
 import { prepareStorageLimit } from '@/core/storage/limit';
-import { flag, integer, optional } from '../params';
+import { flag, optional, text } from '../params';
+import type { RawParams } from '../read-params';
 import {
   IMAGE_RULE_PARAMS,
   PACKAGE_RULE_PARAMS,
   presentRetention,
   retentionInput,
+  RULE_ANSWERS,
 } from '../retention-params';
+import { ignoredWarning, unknownAmong } from '../strict-params';
 
 const RULES = [
   ['images', 'container_expiration_policy'],
   ['packages', 'package_expiration_policy'],
 ] as const;
 
-/** Until these had a meaning they were ignored, so an unknown field among them still is. */
+/** Until these had a meaning they were ignored, so an unknown field among them is not refused. It gets a warning. */
 export const SETTING_PARAMS = {
   container_expiration_policy_attributes: optional(z.object(IMAGE_RULE_PARAMS)),
   package_expiration_policy_attributes: optional(z.object(PACKAGE_RULE_PARAMS)),
   confirm_remove_all: optional(flag),
-  storage_limit_bytes: z.union([integer, z.null(), z.literal('').transform(() => null)]).optional(),
+  storage_limit_bytes: z.union([text.transform((given) => Number(given)), z.null()]).optional(),
 };
 
 type SettingParams = z.output<z.ZodObject<typeof SETTING_PARAMS>>;
@@ -61,4 +64,18 @@ export async function presentSettings(caller: Caller, ref: NamespaceRef): Promis
       [name, presentRetention(target, await getRetention(caller, ref, target))] as const,
   );
   return Object.fromEntries(await Promise.all(entries));
+}
+
+export function settingWarnings(raw: RawParams): string[] {
+  return RULES.flatMap(([target, name]) => {
+    const known = [
+      ...Object.keys(target === 'images' ? IMAGE_RULE_PARAMS : PACKAGE_RULE_PARAMS),
+      ...RULE_ANSWERS,
+    ];
+    const given = raw[`${name}_attributes`] ?? {};
+    const misspelt = unknownAmong(given, known).map((field) =>
+      ignoredWarning(`${name}_attributes[${field}]`),
+    );
+    return raw[name] == null ? misspelt : [...misspelt, `${name} was ignored: send ${name}_attributes.`];
+  });
 }

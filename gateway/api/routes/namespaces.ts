@@ -14,7 +14,7 @@ import { flag, integer, lenient, optional, text } from '../params';
 import type { RawParams } from '../read-params';
 import { RULE_PARAMETER_NAMES } from '../retention-params';
 import { created, instanceRoute, namespaceRoutes, noParams, projectRoutes, type ApiRoute } from '../route';
-import { prepareSettings, presentSettings, SETTING_PARAMS } from './namespace-settings';
+import { prepareSettings, presentSettings, SETTING_PARAMS, settingWarnings } from './namespace-settings';
 
 const fieldParams = z.object({
   name: optional(text),
@@ -115,6 +115,7 @@ export const groupAndProjectRoutes: ApiRoute[] = [
         branch,
       );
       const warnings = branch && branch !== project.defaultBranch ? [BRANCH_WARNING] : [];
+      warnings.push(...settingWarnings(raw));
       const { container_expiration_policy_attributes } = params;
       await prepareSettings(caller, refTo(project), { container_expiration_policy_attributes }).then(
         (save) => save(),
@@ -153,7 +154,7 @@ export const groupAndProjectRoutes: ApiRoute[] = [
       await updateNamespace(caller, ref, { name, path, description, defaultBranch, classificationLabel });
       await saveSettings();
       return Response.json({
-        ...presentChanged(await getNamespace(caller, ref), raw),
+        ...presentChanged(await getNamespace(caller, ref), raw, settingWarnings(raw)),
         ...(await presentSettings(caller, ref)),
       });
     },

@@ -7,10 +7,11 @@ ALTER TABLE "package_files" ALTER COLUMN "spared_at" DROP DEFAULT;
 CREATE TABLE "token_pulls" (
   "image_id" INTEGER NOT NULL,
   "token_id" INTEGER NOT NULL,
+  "fetched" BOOLEAN NOT NULL,
   "digest" TEXT NOT NULL,
   "pulled_at" TIMESTAMP(3) NOT NULL,
 
-  CONSTRAINT "token_pulls_pkey" PRIMARY KEY ("image_id", "token_id")
+  CONSTRAINT "token_pulls_pkey" PRIMARY KEY ("image_id", "token_id", "fetched")
 );
 
 CREATE TABLE "retention_rules" (
