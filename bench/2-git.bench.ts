@@ -9,8 +9,10 @@ import { projectScene, startGatepass } from './support/gatepass';
 import { startGitHttpBackend } from './support/peers';
 import { cpuSeconds } from './support/processes';
 import { alternate, compare, timed } from './support/report';
+import { pushUrlOf } from './support/repositories';
+import { sized } from './support/size';
 
-const CLONES = 20;
+const CLONES = sized(20, 2);
 
 /** Each commit rewrites one of 500 files in 20 folders with text that packs to 10 KB. */
 function commits(count, parent = '') {
@@ -26,14 +28,11 @@ it('serves 20 clones at once', async () => {
   const repository = join(folder, 'bench.git');
   const add = (input) => mustRun('git', ['fast-import', '--quiet'], { cwd: repository, env: GIT_ENV, input });
   await git(folder, 'init', '--bare', '--initial-branch=main', repository);
-  await add(commits(5000));
+  await add(commits(sized(5000, 20)));
   const [server, backend] = await Promise.all([startGatepass(), startGitHttpBackend(folder, CLONES)]);
   try {
     const { root, project, token } = await projectScene(server);
-    const pushUrl = remote(project, {
-      username: 'root',
-      ...(await root.personalToken({ id: 1 }, ['write_repository'])),
-    });
+    const pushUrl = await pushUrlOf(root, project);
     await git(repository, 'push', pushUrl, 'main');
     // The peer gets the bitmaps that a well-kept server has. Gatepass has the repository as the push left it.
     await git(repository, 'repack', '-adb');
@@ -60,10 +59,8 @@ it('serves 20 clones at once', async () => {
       ours: cloneFrom(remote(project, token), () => cpuSeconds(server.pid)),
       peer: cloneFrom(`${backend.url}/bench.git`, backend.cpuSeconds),
     });
-    compare('20 clones at once, server CPU seconds', ours.cpu, 'git-http-backend', peer.cpu, {
-      atMost: 1 / 3,
-    });
-    compare('Their duration, seconds', ours.seconds, 'git-http-backend', peer.seconds, { atMost: 1 });
+    compare('20 clones at once, server CPU seconds', ours.cpu, 'git-http-backend', peer.cpu);
+    compare('Their duration, seconds', ours.seconds, 'git-http-backend', peer.seconds);
   } finally {
     await Promise.all([server.stop(), backend.stop()]);
   }

@@ -4,13 +4,18 @@ import { admin } from '../../e2e/support/api';
 import { fetchBearer, image, PUSH, registryClient } from '../../e2e/support/oci';
 import { READ, WRITE } from '../../e2e/support/packages';
 import { scratchFolder } from '../../e2e/support/scratch';
-import { startServer } from '../../e2e/support/server';
+import { LAUNCHER, startServer } from '../../e2e/support/server';
+
+/** A folder for a CPU profile of each server. */
+const PROFILES = process.env.BENCH_PROFILE;
 
 /** The production build with its defaults. Its log of every request goes to a file. */
 export function startGatepass(options = {}) {
   const log = join(scratchFolder(), 'log');
   const descriptor = openSync(log, 'a');
+  const profiling = PROFILES ? ['--cpu-prof', `--cpu-prof-dir=${PROFILES}`] : [];
   return startServer({
+    command: [process.execPath, ...profiling, LAUNCHER],
     ...options,
     spawnOptions: { stdio: ['ignore', descriptor, descriptor] },
     readOutput: () => readFileSync(log, 'utf8'),

@@ -3,6 +3,7 @@ import { existsSync, readFileSync, writeFileSync } from 'node:fs';
 import { userInfo } from 'node:os';
 import { join } from 'node:path';
 import { startDaemon } from '../../e2e/support/daemon';
+import { git } from '../../e2e/support/git';
 import { runNginx } from '../../e2e/support/nginx';
 import { scratchFolder } from '../../e2e/support/scratch';
 import { freePort } from '../../e2e/support/server';
@@ -25,12 +26,10 @@ export function installVerdaccio() {
 async function startConfigured(program, argsFor, configFor) {
   const [folder, port] = [scratchFolder(), await freePort()];
   writeFileSync(join(folder, 'config.yaml'), JSON.stringify(configFor(folder, `127.0.0.1:${port}`)));
-  return {
-    url: `http://127.0.0.1:${port}`,
-    stop: await startDaemon(program, argsFor(join(folder, 'config.yaml')), port, {
-      env: { NODE_ENV: 'production' },
-    }),
-  };
+  const stop = await startDaemon(program, argsFor(join(folder, 'config.yaml')), port, {
+    env: { NODE_ENV: 'production' },
+  });
+  return { url: `http://127.0.0.1:${port}`, stop, cpuSeconds: () => cpuSeconds(stop.pid) };
 }
 
 /** With the cache of descriptors that Debian's own configuration has. */
@@ -77,7 +76,7 @@ async function startNginxWith(location) {
 export const startFileServer = (folder) => startNginxWith(`root ${folder};`);
 
 /** With a worker for each clone, and without nginx's spooling to disk, which would only cost it more. */
-export async function startGitHttpBackend(folder, workers) {
+export async function startGitHttpBackend(folder, workers, { timed = true } = {}) {
   const port = await freePort();
   // fcgiwrap does not wait for its children, so the kernel adds their CPU time to nobody's. A shell notes it instead.
   const [timedBackend, times] = [join(folder, 'timed-backend'), join(folder, 'times')];
@@ -97,7 +96,8 @@ export async function startGitHttpBackend(folder, workers) {
     { detached: true },
   );
   const parameters = {
-    SCRIPT_FILENAME: timedBackend,
+    SCRIPT_FILENAME: timed ? timedBackend : `${await git('/', '--exec-path')}/git-http-backend`,
+    REMOTE_USER: 'bench',
     GIT_PROJECT_ROOT: folder,
     GIT_HTTP_EXPORT_ALL: '1',
     GIT_PROTOCOL: '$http_git_protocol',

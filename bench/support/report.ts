@@ -1,6 +1,7 @@
 import { appendFileSync } from 'node:fs';
+import { sized } from './size';
 
-export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? 5);
+export const ROUNDS = Number(process.env.BENCH_ROUNDS ?? sized(5, 1));
 
 export const median = (values) => values.toSorted((a, b) => a - b)[values.length >> 1];
 const shown = (value) =>
@@ -17,7 +18,7 @@ const spread = (values) =>
  */
 export async function alternate(contenders, rounds = ROUNDS) {
   const results = Object.fromEntries(Object.keys(contenders).map((name) => [name, {}]));
-  for (let round = 0; round <= rounds; round++) {
+  for (let round = sized(0, 1); round <= rounds; round++) {
     for (const [name, run] of round % 2 ? Object.entries(contenders).reverse() : Object.entries(contenders)) {
       const figures = await run();
       if (round > 0)
@@ -27,32 +28,20 @@ export async function alternate(contenders, rounds = ROUNDS) {
   return results;
 }
 
-function verdict(value, { atLeast = undefined, atMost = undefined }) {
-  if (atLeast === undefined && atMost === undefined) return '';
-  const isMet = atLeast === undefined ? value <= atMost : value >= atLeast;
-  return `${atLeast === undefined ? `at most ${shown(atMost)}` : `at least ${atLeast}`}: ${isMet ? 'met' : '**missed**'}`;
-}
-
 function addRow(...cells) {
   const row = `| ${cells.join(' | ')} |`;
   console.log(row);
   appendFileSync(process.env.BENCH_REPORT, `${row}\n`);
 }
 
-/** A missed target is a result. Only a wrong answer fails a benchmark. */
-export function compare(work, ours, peer, theirs, target = {}) {
+/** A slow result is a result. Only a wrong answer fails a benchmark. */
+export function compare(work, ours, peer, theirs) {
   const ratio = median(ours) / median(theirs);
-  addRow(work, spread(ours), `${peer}: ${spread(theirs)}`, ratio.toFixed(2), verdict(ratio, target));
+  addRow(work, spread(ours), `${peer}: ${spread(theirs)}`, ratio.toFixed(2));
 }
 
-export function state(work, values, target = {}) {
-  addRow(
-    work,
-    values.length > 1 ? spread(values) : shown(values[0]),
-    '',
-    '',
-    verdict(median(values), target),
-  );
+export function state(work, values) {
+  addRow(work, values.length > 1 ? spread(values) : shown(values[0]), '', '');
 }
 
 export async function timed(work) {

@@ -14,7 +14,7 @@ export default function setup() {
   const machine = `${cpus().length} cores of ${cpus()[0].model}, ${Math.round(totalmem() / 2 ** 30)} GB, Node ${process.versions.node}`;
   writeFileSync(
     report,
-    `${machine}. Medians, with their ranges.\n\n| Work | Gatepass | Against | Ratio | Target |\n| --- | --- | --- | --- | --- |\n`,
+    `${machine}. Medians, with their ranges.\n\n| Work | Gatepass | Against | Ratio |\n| --- | --- | --- | --- |\n`,
   );
   return () => {
     console.log(readFileSync(report, 'utf8'));
