@@ -103,6 +103,8 @@ export const BENCH_PACKAGES = [
   'curl',
   'docker-registry',
   'nginx-light',
+  'postgresql',
+  'pgbouncer',
   'chromium',
   ...Object.keys(FOR_BENCHMARKS),
 ];
