@@ -17,6 +17,7 @@ import { REVOCATION_RECORD } from '@/core/revocations/keep';
 import { PACKAGE_REINDEXING } from '@/gateway/packages/reindex';
 import { startPeriodicTasks } from '@/platform/background/periodic-tasks';
 import { config } from '@/platform/config/config';
+import { startGitLauncher } from '@/platform/git/launcher/client';
 import { holdDataFolder } from '@/platform/io/data-folder-lock';
 import { describeForOperator } from '@/platform/runtime/errors';
 import { requireGit } from '@/platform/git/run';
@@ -53,6 +54,7 @@ export async function serve(launch: Launch): Promise<void> {
   const stop = watchStopSignals();
   console.log(databaseUrl ? 'Connecting to the database...' : `Starting PostgreSQL in ${dataDir}...`);
   const database = await startDatabase(databaseUrl);
+  const launcher = startGitLauncher(launch.root);
   try {
     await migrateDatabase(launch);
     // Printed at once, so that a failure further on cannot lose the password.
@@ -94,6 +96,7 @@ export async function serve(launch: Launch): Promise<void> {
     await tasks.stop();
     if (lostKey) throw lostKey;
   } finally {
+    launcher.stop();
     await database.close();
   }
   console.log('Stopped.');

@@ -1,4 +1,3 @@
-import { once } from 'node:events';
 import { buffer, text } from 'node:stream/consumers';
 import { gitOutput } from './content';
 import { requirePermissions } from './ownership';
@@ -29,13 +28,13 @@ export async function importBundle(storageKey: string, file: string): Promise<vo
 
 /** What `git fsck` finds wrong, if anything. */
 export async function findRepositoryDamage(storageKey: string): Promise<string | undefined> {
-  const git = spawnGit(
+  const git = await spawnGit(
     inRepository(storageKey, ['fsck', '--full', '--no-dangling', '--no-progress']),
     TOLERATED_FLAWS.map((flaw) => `fsck.${flaw}=ignore`),
     {},
   );
   git.stdin.end();
-  const [output, stderr] = await Promise.all([text(git.stdout), text(git.stderr), once(git, 'close')]);
-  if (git.exitCode === 0) return undefined;
-  return `${stderr}${output}`.split('\n').find((line) => !/^(notice|warning)/.test(line));
+  const [output, { status, stderr }] = await Promise.all([text(git.stdout), git.ended]);
+  if (status === 0) return undefined;
+  return `${stderr}\n${output}`.split('\n').find((line) => !/^(notice|warning|$)/.test(line));
 }

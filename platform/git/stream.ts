@@ -1,8 +1,7 @@
-import { once } from 'node:events';
 import { pipeline } from 'node:stream/promises';
 import type { Bytes } from '../io/bytes';
 import { errorCode } from '../runtime/errors';
-import { captureStderr, spawnGit, stopGit } from './run';
+import { spawnGit } from './run';
 
 /** Git is spawned on the first read, and stopped when the reader finishes or gives up. It takes no slot. */
 export async function* streamGit(
@@ -12,26 +11,29 @@ export async function* streamGit(
   signal?: AbortSignal,
 ): AsyncGenerator<Buffer> {
   signal?.throwIfAborted();
-  const git = spawnGit([`--git-dir=${gitDir}`, ...args], [], {});
-  const stop = (): void => stopGit(git);
-  const stderr = captureStderr(git);
-  const closed = once(git, 'close');
+  const git = await spawnGit([`--git-dir=${gitDir}`, ...args], [], {});
   const fed = pipeline(typeof input === 'string' ? [input] : input, git.stdin).catch((error: unknown) => {
     // A command may exit without reading its input, and its exit status reports any real error.
-    if (!['EPIPE', 'ERR_STREAM_PREMATURE_CLOSE'].includes(errorCode(error) ?? '')) throw error;
+    if (
+      !['EPIPE', 'ECONNRESET', 'ERR_STREAM_DESTROYED', 'ERR_STREAM_PREMATURE_CLOSE'].includes(
+        errorCode(error) ?? '',
+      )
+    )
+      throw error;
   });
-  const ended = Promise.all([closed, fed]);
-  ended.catch(() => undefined);
-  signal?.addEventListener('abort', stop);
+  fed.catch(() => undefined);
+  signal?.addEventListener('abort', git.stop);
   try {
+    signal?.throwIfAborted();
     yield* git.stdout;
-    await ended;
+    const [{ status, stderr }] = await Promise.all([git.ended, fed]);
     signal?.throwIfAborted();
     // Git skips a ref that it cannot read, and still exits with 0.
-    if (git.exitCode !== 0 || stderr().includes('ignoring broken ref'))
-      throw new Error(`git ${args[0]} exited with ${git.exitCode}: ${stderr()}`);
+    if (status !== 0 || stderr.includes('ignoring broken ref'))
+      throw new Error(`git ${args[0]} exited with ${status}: ${stderr}`);
   } finally {
-    signal?.removeEventListener('abort', stop);
-    stop();
+    signal?.removeEventListener('abort', git.stop);
+    git.stop();
+    git.stdout.destroy();
   }
 }

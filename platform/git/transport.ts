@@ -1,5 +1,3 @@
-import type { ChildProcessWithoutNullStreams } from 'node:child_process';
-import { once } from 'node:events';
 import { PassThrough, type Writable } from 'node:stream';
 import { pipeline } from 'node:stream/promises';
 import { config } from '../config/config';
@@ -7,9 +5,10 @@ import { log } from '../observability/log';
 import type { ClientLink } from '../http/request-context';
 import type { Bytes } from '../io/bytes';
 import { HIDE_OWN_REFS, KEEP_DROPPED_COMMITS } from './dropped';
+import type { GitProcess } from './launcher/client';
 import { admitRepository, explainFailure } from './ownership';
 import { objectChecks, repositoryPath } from './repository';
-import { captureStderr, spawnGit, stopGit } from './run';
+import { spawnGit } from './run';
 import { takeGitSlot } from './slots';
 
 const WIND_DOWN_MS = 60_000;
@@ -53,12 +52,11 @@ function settingsFor(service: GitService, fastForwardOnly = false): string[] {
  * receive-pack removes a partial pack when its input ends, but not when it gets a signal, SIGPIPE included. So it is left
  * to end by itself, and its output is discarded.
  */
-function windDown(git: ChildProcessWithoutNullStreams): void {
+function windDown(git: GitProcess): void {
   git.stdin.destroy();
   git.stdout.unpipe().resume();
-  if (git.exitCode !== null || git.signalCode !== null) return;
-  const deadline = setTimeout(() => stopGit(git), WIND_DOWN_MS).unref();
-  git.once('exit', () => clearTimeout(deadline));
+  const deadline = setTimeout(git.stop, WIND_DOWN_MS).unref();
+  void git.ended.then(() => clearTimeout(deadline));
 }
 
 type Rewrite = (output: Bytes) => Bytes;
@@ -74,24 +72,21 @@ async function runExchange(
   const admission = await admitRepository(gitDir, isPush ? 'write' : 'read');
   signal.throwIfAborted();
   const mode = request ? [] : ['--advertise-refs'];
-  const git = spawnGit(
+  const git = await spawnGit(
     [service, '--stateless-rpc', ...mode, gitDir],
     [...settingsFor(service, fastForwardOnly), ...admission],
     protocol ? { GIT_PROTOCOL: protocol } : {},
   );
-  const closed = once(git, 'close');
   const stdout = isPush ? git.stdout.pipe(new PassThrough()) : git.stdout;
   function stop(): void {
-    (isPush ? windDown : stopGit)(git);
+    if (isPush) windDown(git);
+    else git.stop();
     stdout.destroy();
   }
   signal.addEventListener('abort', stop);
 
-  const stderr = captureStderr(git);
-
   async function feed(): Promise<void> {
     // Git stops reading when it rejects a push. The rest is drained, or the client would never read why.
-    git.stdin.on('error', () => undefined);
     for await (const chunk of request ?? []) {
       if (git.stdin.writable) await new Promise((written) => git.stdin.write(chunk, written));
     }
@@ -108,17 +103,19 @@ async function runExchange(
   }
 
   try {
-    await Promise.all([closed, feed(), relay()]);
+    signal.throwIfAborted();
+    await Promise.all([git.ended, feed(), relay()]);
   } finally {
     stop();
     signal.removeEventListener('abort', stop);
-    if (isPush) await closed;
+    if (isPush) await git.ended;
   }
-  if (git.exitCode !== 0 && !signal.aborted) {
-    log().warn({ service, storageKey, stderr: stderr() }, 'git failed');
-    await explainFailure(gitDir, stderr());
+  const { status, stderr } = await git.ended;
+  if (status !== 0 && !signal.aborted) {
+    log().warn({ service, storageKey, stderr }, 'git failed');
+    await explainFailure(gitDir, stderr);
   }
-  return git.exitCode === 0;
+  return status === 0;
 }
 
 /** Streams a request through Git, and returns whether Git succeeded. Only the repacking that a push may start outlives the call. */
