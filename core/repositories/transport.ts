@@ -1,4 +1,4 @@
-import { exchangeForFetch } from '@/platform/git/pack-cache';
+import { exchangeForFetch } from '@/platform/git/upload-pack';
 import { advertiseForPush } from '@/platform/git/push';
 import type { GitExchange, GitService } from '@/platform/git/transport';
 import type { Caller } from '../access/caller';
@@ -14,8 +14,8 @@ export const GIT_SERVICES = {
   'repository:push': 'receive-pack',
 } as const satisfies Record<GitAction, GitService>;
 
-/** Runs one request against the repository, and returns whether Git succeeded. */
-export type GitChannel = (exchange: GitExchange) => Promise<boolean>;
+/** Runs one request against the repository, and returns whether Git succeeded, or a whole answer to be sent. */
+export type GitChannel = (exchange: GitExchange) => Promise<boolean | Buffer>;
 
 export async function openRepository(
   caller: Caller,

@@ -4,11 +4,12 @@ import { MEGABYTE } from '@/core/input/size-limit';
 import type { GitAction } from '@/core/repositories/open';
 import { GIT_SERVICES, openRepository } from '@/core/repositories/transport';
 import { config } from '@/platform/config/config';
-import { FLUSH, pktLine } from '@/platform/git/pkt-line';
+import { FLUSH, pktLine, toBytes } from '@/platform/git/pkt-line';
 import { log } from '@/platform/observability/log';
 import { BadRequest } from '../errors/bad-request';
 import type { GatewayContext } from '../http/context';
 import { basicCredential, identify } from '../http/credentials';
+import { sendBytes } from '../http/send';
 import { gitRequestBody } from './inflate';
 
 const MAX_FETCH_REQUEST_BYTES = 32 * MEGABYTE;
@@ -32,7 +33,8 @@ function serviceBanner(service: string): string {
 function whenClosed(response: ServerResponse): AbortSignal {
   const controller = new AbortController();
   if (response.destroyed) controller.abort();
-  else response.once('close', () => controller.abort());
+  // Aborting makes an error with its stack, which costs as much as a poll does.
+  else response.once('close', () => response.writableFinished || controller.abort());
   return controller.signal;
 }
 
@@ -63,22 +65,24 @@ export async function serveGit(
   const userAgent = context.req.header('user-agent');
   const signal = whenClosed(outgoing);
 
+  const type = { 'Content-Type': `application/x-${service}-${phase}` };
+  const isVersion2 = action === 'repository:fetch' && protocol === 'version=2';
+  const banner = phase === 'advertisement' && !isVersion2 ? serviceBanner(service) : '';
+
   function openResponse(): ServerResponse {
     // The second header keeps nginx from buffering a pack.
-    outgoing.writeHead(200, {
-      'Content-Type': `application/x-${service}-${phase}`,
-      'X-Accel-Buffering': 'no',
-    });
-    const isVersion2 = action === 'repository:fetch' && protocol === 'version=2';
-    if (phase === 'advertisement' && !isVersion2) outgoing.write(serviceBanner(service));
+    outgoing.writeHead(200, { ...type, 'X-Accel-Buffering': 'no' });
+    if (banner) outgoing.write(banner);
     return outgoing;
   }
 
   try {
     const request =
       phase === 'result' ? gitRequestBody(incoming, maxRequestBytes(action), signal) : undefined;
-    const succeeded = await exchange({ protocol, userAgent, request, openResponse, signal });
-    if (!succeeded && !outgoing.headersSent) {
+    const outcome = await exchange({ protocol, userAgent, request, openResponse, signal });
+    if (Buffer.isBuffer(outcome))
+      return sendBytes(context, type, banner ? Buffer.concat([toBytes(banner), outcome]) : outcome);
+    if (!outcome && !outgoing.headersSent) {
       throw request
         ? new BadRequest('Git could not make sense of the request.')
         : new Error('Git could not list refs');
