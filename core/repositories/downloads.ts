@@ -1,4 +1,4 @@
-import { buffer } from 'node:stream/consumers';
+import { readSmall, SMALL_BLOB_BYTES } from '@/platform/blobs/small-blobs';
 import type { Namespace } from '@/platform/database/client';
 import {
   findObjects,
@@ -10,6 +10,9 @@ import {
 } from '@/platform/git/content';
 import { readArchiveWithLfs, type LfsContents } from '@/platform/git/lfs-archive';
 import { MAX_POINTER_BYTES, parseLfsPointer } from '@/platform/git/lfs-pointers';
+import { whileRefsStay } from '@/platform/git/ref-cache';
+import { sharedOutput } from '@/platform/git/spools';
+import type { Bytes } from '@/platform/io/bytes';
 import { errorMessage } from '@/platform/runtime/errors';
 import type { Caller } from '../access/caller';
 import { missing, rejected } from '../errors';
@@ -21,7 +24,8 @@ export interface Download {
   /** Changes when the content does. */
   version: string;
   size?: number;
-  read: () => AsyncIterable<Uint8Array>;
+  /** The whole of a small file. Otherwise, chunks that are each valid only until the next is read. */
+  read: () => Buffer | AsyncIterable<Uint8Array>;
 }
 
 /** Tries both Unicode normal forms, since macOS decomposes accents and Hangul (NFD) and others do not (NFC). */
@@ -44,6 +48,29 @@ async function findInTree(
   throw missing('file');
 }
 
+/** Finds a file, and reads it if it is small. */
+async function findFile(
+  project: Namespace,
+  refAndPath: string,
+  type: RefType,
+): Promise<{ object: GitObject; content?: Buffer }> {
+  const { storageKey, defaultBranch } = project;
+  const object = await whileRefsStay(
+    storageKey,
+    JSON.stringify(['file', refAndPath, type, defaultBranch]),
+    async () => {
+      const { commit, path } = await splitRefAndPath(project, refAndPath, type);
+      return (await findInTree(storageKey, commit, path)).object;
+    },
+  );
+  if (object.type !== 'blob') throw missing('file');
+  if (object.size > SMALL_BLOB_BYTES) return { object };
+  return {
+    object,
+    content: await readSmall(`${storageKey} ${object.id}`, () => readFileObject(storageKey, object)),
+  };
+}
+
 /** `refAndPath` is `<ref>/<path>`. A file that is in Git LFS comes with its real content. */
 export async function getRawFile(
   caller: Caller,
@@ -56,12 +83,9 @@ export async function getRawFile(
     name: refAndPath,
   });
   const { id, storageKey } = project;
-  const { commit, path } = await splitRefAndPath(project, refAndPath, type);
-  const { object } = await findInTree(storageKey, commit, path);
-  if (object.type !== 'blob') throw missing('file');
-
-  const read = (): AsyncIterable<Buffer> => readFileObject(storageKey, object);
-  const pointer = object.size <= MAX_POINTER_BYTES && parseLfsPointer(await buffer(read()));
+  const { object, content: small } = await findFile(project, refAndPath, type);
+  const read: Download['read'] = () => small ?? readFileObject(storageKey, object);
+  const pointer = small && small.length <= MAX_POINTER_BYTES && parseLfsPointer(small);
   if (!pointer) return { version: object.id, size: object.size, read };
   const content = (await loadLfsObjects(id, [pointer.oid])).get(pointer.oid);
   if (!content) throw missing('lfs-object');
@@ -71,7 +95,6 @@ export async function getRawFile(
 /** The project's own LFS objects among those that a commit, a folder or a file points to. */
 async function lfsContentsOf({ id, storageKey }: Namespace, object: GitObject): Promise<LfsContents> {
   const contents: LfsContents = new Map();
-  if ((await countLfsObjects(id)) === 0) return contents;
   for await (const batch of inLfsBatches(lfsPointersBelow(storageKey, object))) {
     for (const [oid, content] of await loadLfsObjects(id, [...batch.keys()])) contents.set(oid, content);
   }
@@ -96,16 +119,27 @@ export async function getArchive(
   { includeLfs, ...asked }: ArchiveOptions & { includeLfs: boolean },
 ): Promise<Download> {
   const project = await openProject(caller, 'repository:fetch', projectPath, { type: 'ref', name: ref.name });
-  const { storageKey } = project;
-  const { commit } = await resolveRef(project, [ref.name], ref.type);
-  const part = asked.path ? await findInTree(storageKey, commit, asked.path) : undefined;
-  const options = { ...asked, path: part?.path };
-  const contents = includeLfs ? await lfsContentsOf(project, part?.object ?? commit) : undefined;
-  if (!contents?.size)
-    return { version: commit.id, read: () => namingBadDates(readTreeArchive(storageKey, commit, options)) };
-  return {
-    // The archive changes when a missing object arrives.
-    version: `${commit.id}-lfs-${contents.size}`,
-    read: () => readArchiveWithLfs(storageKey, commit, options, contents),
-  };
+  const { storageKey, defaultBranch } = project;
+  const lfsObjects = includeLfs ? await countLfsObjects(project.id) : 0;
+  const question = JSON.stringify(['archive', ref, asked.path, defaultBranch, lfsObjects]);
+  const { commit, root, path, replaced } = await whileRefsStay(storageKey, question, async () => {
+    const { commit } = await resolveRef(project, [ref.name], ref.type);
+    const part = asked.path ? await findInTree(storageKey, commit, asked.path) : undefined;
+    const root = part?.object ?? commit;
+    return {
+      commit,
+      root,
+      path: part?.path,
+      replaced: lfsObjects && (await lfsContentsOf(project, root)).size,
+    };
+  });
+  const options = { ...asked, path };
+  // The archive changes when a missing object arrives.
+  const version = replaced ? `${commit.id}-lfs-${replaced}` : commit.id;
+  async function* compute(): Bytes {
+    yield* replaced
+      ? readArchiveWithLfs(storageKey, commit, options, await lfsContentsOf(project, root))
+      : namingBadDates(readTreeArchive(storageKey, commit, options));
+  }
+  return { version, read: () => sharedOutput(JSON.stringify([storageKey, version, options]), compute) };
 }

@@ -1,6 +1,7 @@
 import { stageShared } from '@/platform/blobs/store';
 import { config } from '@/platform/config/config';
 import { db } from '@/platform/database/client';
+import { lookup } from '@/platform/database/lookup';
 import type { LfsPointer } from '@/platform/git/lfs-pointers';
 import type { Bytes } from '@/platform/io/bytes';
 import type { Caller } from '../access/caller';
@@ -25,9 +26,14 @@ export async function loadLfsObjects(projectId: number, oids: string[]): Promise
   return new Map(objects.map(({ blob }) => [blob.digest.replace('sha256:', ''), readable(blob)]));
 }
 
+const lfsCount = lookup<{ projectId: number }, { count: number }>(
+  { projectId: 'int' },
+  'SELECT count(*) FROM lfs_objects WHERE project_id = asked."projectId"',
+);
+
 /** Checks no access. A project never loses one. */
-export function countLfsObjects(projectId: number): Promise<number> {
-  return db().lfsObject.count({ where: { projectId } });
+export async function countLfsObjects(projectId: number): Promise<number> {
+  return (await lfsCount({ projectId }))?.count ?? 0;
 }
 
 /** Checks no access. Keeps the bytes only if they match the oid. */

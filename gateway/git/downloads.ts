@@ -7,7 +7,7 @@ import { attachment } from '@/platform/http/attachment';
 import { BadRequest } from '../errors/bad-request';
 import type { GatewayContext } from '../http/context';
 import { DOWNLOAD_PATH } from '../http/paths';
-import { isFresh, sendStream } from '../http/send';
+import { isFresh, sendBytes, sendStream } from '../http/send';
 import { identifyReader } from './reader';
 
 const ARCHIVE = /^(?<ref>.+)\/(?<folder>[^/]+?)\.(?<format>tar\.gz|tgz|tar|zip)$/;
@@ -74,7 +74,9 @@ export async function serveDownload(context: GatewayContext): Promise<Response> 
   };
   if (isFresh(context, headers.ETag))
     return new Response(null, { status: 304, headers: { ETag: headers.ETag } });
-  return context.env.incoming.method === 'HEAD'
-    ? new Response(null, { headers })
-    : sendStream(context, 200, headers, download.read());
+  if (context.env.incoming.method === 'HEAD') return new Response(null, { headers });
+  const content = download.read();
+  return Buffer.isBuffer(content)
+    ? sendBytes(context, headers, content)
+    : sendStream(context, 200, headers, content);
 }

@@ -1,6 +1,7 @@
 import { buffer } from 'node:stream/consumers';
 import { LRUCache } from 'lru-cache';
 import { singleFlight } from '../async/single-flight';
+import type { Bytes } from '../io/bytes';
 import { readBlob } from './store';
 
 export const SMALL_BLOB_BYTES = 512 * 1024;
@@ -13,14 +14,18 @@ const cache = new LRUCache<string, Buffer>({
 });
 const readOnce = singleFlight<Buffer>();
 
-/** Cached in memory. Content-addressed blobs never change, and the caller has already checked access. */
-export async function readSmallBlob(digest: string): Promise<Buffer> {
+/** Cached in memory. `key` names content that never changes, and the caller has already checked access. */
+export async function readSmall(key: string, read: () => Bytes): Promise<Buffer> {
   return (
-    cache.get(digest) ??
-    readOnce(digest, async () => {
-      const content = await buffer(readBlob(digest));
-      cache.set(digest, content);
+    cache.get(key) ??
+    readOnce(key, async () => {
+      const content = await buffer(read());
+      cache.set(key, content);
       return content;
     })
   );
+}
+
+export function readSmallBlob(digest: string): Promise<Buffer> {
+  return readSmall(digest, () => readBlob(digest));
 }

@@ -89,29 +89,22 @@ export class Spool implements ClientLink {
     this.changed();
   }
 
-  /** Returns whether the process succeeded. */
-  async copyTo(
-    openTarget: () => Writable,
-    link: ClientLink | undefined,
-    signal: AbortSignal,
-  ): Promise<boolean> {
+  /** Each chunk is valid only until the next is read. Returns whether the process succeeded. */
+  async *read(link: ClientLink | undefined, signal?: AbortSignal): AsyncGenerator<Buffer, boolean> {
     const reader = { position: 0, link };
     const wake = (): void => this.changed();
     const scratch = {};
-    let target: Writable | undefined;
     this.readers.add(reader);
-    signal.addEventListener('abort', wake);
+    signal?.addEventListener('abort', wake);
     try {
       for (;;) {
-        signal.throwIfAborted();
+        signal?.throwIfAborted();
         const { file, size, overflow, outcome } = this;
         if (file && reader.position < size) {
-          target ??= openTarget();
-          await writeAll(readWithReusedBuffer(file, reader.position, size, scratch), target);
+          yield* readWithReusedBuffer(file, reader.position, size, scratch);
           reader.position = size;
         } else if (overflow?.start === reader.position) {
-          target ??= openTarget();
-          await writeAll([overflow.chunk], target);
+          yield overflow.chunk;
           reader.position += overflow.chunk.length;
           wake();
         } else if (!outcome) await this.change();
@@ -119,10 +112,29 @@ export class Spool implements ClientLink {
         else return outcome.succeeded;
       }
     } finally {
-      signal.removeEventListener('abort', wake);
+      signal?.removeEventListener('abort', wake);
       this.readers.delete(reader);
       if (this.isIdle && !this.outcome) this.abandoned.abort();
       wake();
+    }
+  }
+
+  /** Returns whether the process succeeded. */
+  async copyTo(
+    openTarget: () => Writable,
+    link: ClientLink | undefined,
+    signal: AbortSignal,
+  ): Promise<boolean> {
+    const chunks = this.read(link, signal);
+    let target: Writable | undefined;
+    try {
+      for (;;) {
+        const next = await chunks.next();
+        if (next.done) return next.value;
+        await writeAll([next.value], (target ??= openTarget()));
+      }
+    } finally {
+      await chunks.return(false);
     }
   }
 

@@ -1,6 +1,9 @@
 // Packs and archives that several clients ask for are computed once, and kept in files.
+import { pipeline } from 'node:stream/promises';
 import { LRUCache } from 'lru-cache';
 import { config } from '../config/config';
+import { currentRequest, withRequest } from '../http/request-context';
+import type { Bytes } from '../io/bytes';
 import { Spool } from './spool';
 
 const spools = new LRUCache<string, Spool>({
@@ -45,4 +48,17 @@ export function sharedSpool(
   spools.set(key, spool);
   void spool.finish(produce(spool));
   return { spool, isHit: false };
+}
+
+/** Yields what `read` does, and runs it once for all who ask by this key. A chunk is valid only until the next is read. */
+export async function* sharedOutput(key: string, read: () => Bytes): Bytes {
+  const request = currentRequest();
+  const { spool } = sharedSpool(key, async (link) => {
+    const copy = (): Promise<void> =>
+      pipeline(read(), link.input, { end: false, signal: link.abandoned.signal });
+    // Git's slot then goes by all the readers, and not by the first.
+    await (request ? withRequest({ ...request, link }, copy) : copy());
+    return true;
+  });
+  yield* spool ? spool.read(request?.link) : read();
 }
