@@ -45,19 +45,18 @@ export async function getManifest(
   return manifest;
 }
 
+// As one text, which costs far less to read than a row or an array element for each. No tag has a space.
+const findTags = lookup<ImageKey & { after: string; most: number }, { names: string | null }>(
+  { ...IMAGE_KEY, after: 'text', most: 'int' },
+  `SELECT (SELECT string_agg(name, ' ') FROM (
+     SELECT name FROM image_tags WHERE image_id = images.id AND name > asked.after ORDER BY name LIMIT asked.most) page) AS names
+   FROM images WHERE project_id = asked."projectId" AND suffix = asked.suffix AND pushed_at IS NOT NULL`,
+);
+
 export async function listTags(image: Pulling, { after, limit }: Cursor): Promise<string[]> {
-  const found = await db().image.findFirst({
-    where: { ...whereImage(image), pushedAt: { not: null } },
-    select: { id: true },
-  });
+  const found = await findTags({ ...whereImage(image), after, most: limit });
   if (!found) throw missing('image');
-  const tags = await db().imageTag.findMany({
-    where: { imageId: found.id, name: { gt: after } },
-    orderBy: { name: 'asc' },
-    select: { name: true },
-    take: limit,
-  });
-  return tags.map(({ name }) => name);
+  return found.names?.split(' ') ?? [];
 }
 
 /**

@@ -69,9 +69,12 @@ export async function namesResponse(
   const cursor = cursorOf(call, MAX_NAMES);
   const found = await list({ ...cursor, limit: cursor.limit + 1 });
   const names = found.slice(0, cursor.limit);
-  return Response.json(present(names), {
-    headers: nextPageHeader(call, cursor, found.length > names.length ? names.at(-1) : undefined),
-  });
+  const headers = nextPageHeader(call, cursor, found.length > names.length ? names.at(-1) : undefined);
+  return sendBytes(
+    call.context,
+    { ...headers, 'Content-Type': 'application/json' },
+    Buffer.from(JSON.stringify(present(names))),
+  );
 }
 
 export function tagsResponse(
