@@ -1,5 +1,6 @@
 import { opendir, rename, rm, stat } from 'node:fs/promises';
 import { dirname, join } from 'node:path';
+import { coalesced } from '../async/batch';
 import {
   fileSize,
   streamFileReusingBuffer,
@@ -11,12 +12,15 @@ import {
 } from '../io/files';
 import type { ObjectStore } from './object-store';
 
+/** Writers that are ready together share one sync. None joins a sync that has begun. */
+const syncTogether = coalesced(sync);
+
 export function diskStore(root: string): ObjectStore {
   async function putDurably(key: string, put: (path: string) => Promise<void>): Promise<void> {
     const path = join(root, key);
     await makeFolder(dirname(path));
     await put(path);
-    await sync(dirname(path));
+    await syncTogether(dirname(path));
   }
 
   async function* list(folder: string): ReturnType<ObjectStore['list']> {
