@@ -1,4 +1,4 @@
-import { db } from '@/platform/database/client';
+import { lookup } from '@/platform/database/lookup';
 import { userOf, type Caller } from '../access/caller';
 
 /** Who pushed an image or published a package, with the name that they had then. */
@@ -9,13 +9,15 @@ export interface Writer {
   name: string;
 }
 
+const findName = lookup<{ id: number }, { name: string }>(
+  { id: 'int' },
+  'SELECT name FROM deploy_tokens WHERE id = asked.id',
+);
+
 export async function writerOf(caller: Caller): Promise<Writer> {
   const user = userOf(caller);
   if (user) return { kind: 'user', id: user.id, name: user.username };
   if (caller.kind !== 'deploy-token') throw new Error('Nobody is writing');
-  const where = { id: caller.token.id };
-  return {
-    kind: caller.kind,
-    ...(await db().deployToken.findUniqueOrThrow({ where, select: { id: true, name: true } })),
-  };
+  const { id } = caller.token;
+  return { kind: caller.kind, id, name: (await findName({ id }))?.name ?? '' };
 }

@@ -8,8 +8,8 @@ import {
   readStaged,
   type StagedBlob,
 } from '@/platform/blobs/store';
+import { statement } from '@/platform/database/lookup';
 import type { ByteRange, Bytes } from '@/platform/io/bytes';
-import { db } from '@/platform/database/client';
 import { rejected } from '../errors';
 
 const TOUCH_INTERVAL_MS = 10 * 60 * 1000;
@@ -40,6 +40,10 @@ async function sha512Of({ id, staging }: StagedBlob): Promise<string> {
   return `sha512:${hash.digest('hex')}`;
 }
 
+const touchBlob = statement(
+  'INSERT INTO blobs (digest, size, touched_at) VALUES ($1, $2, $3) ON CONFLICT (digest) DO UPDATE SET touched_at = excluded.touched_at',
+);
+
 /**
  * Commits staged bytes to the store if they match the expected digest, and otherwise discards them. The caller has an
  * hour to reference the blob before it can be garbage-collected.
@@ -51,8 +55,7 @@ export async function keepBlob(staged: StagedBlob, expectedDigest: string = stag
     if (actual !== expectedDigest)
       throw rejected('bad-digest', `The content has the digest ${actual}, not ${expectedDigest}.`);
     // Upsert the row first: this waits for a garbage collection that is removing the same blob, and holds off the next.
-    const touchedAt = new Date();
-    await db().blob.upsert({ where: { digest }, create: { digest, size, touchedAt }, update: { touchedAt } });
+    await touchBlob(digest, size, new Date().toISOString());
     await commitStaged(staged);
   } catch (error) {
     await discardStaged(id, staging);

@@ -1,5 +1,5 @@
 import { db } from '@/platform/database/client';
-import { lookup } from '@/platform/database/lookup';
+import { lookup, statement } from '@/platform/database/lookup';
 import { needsTouch, readable, type ReadableBlob } from '../blobs/keep';
 import { failureOf, missing } from '../errors';
 import { requireRoom } from '../quota/room';
@@ -13,7 +13,7 @@ import {
   type ImageKey,
   type OpenImage,
 } from './open';
-import { isLacking, recordPushedAgain } from './pushed-again';
+import { recordPushedAgain } from './pushed-again';
 
 const findLink = lookup<
   ImageKey & { digest: string },
@@ -44,27 +44,32 @@ export async function getImageBlob(image: OpenImage<'image:pull'>, digest: strin
   return { ...(await findBlob(image, digest)), digest };
 }
 
-/** `digest` is the client's name for the blob, and `blobDigest` the store's. */
+// Does nothing for a blob that a manifest names and the image lacks.
+const addLink = statement<unknown>(`
+  WITH ended AS (DELETE FROM image_uploads WHERE id = $5)
+  INSERT INTO image_blobs (image_id, digest, blob_digest, touched_at) SELECT $1, $2, $3, $4
+  WHERE NOT EXISTS (SELECT FROM image_manifests WHERE blob_digests @> ARRAY[$2::text] AND image_id = $1)
+    OR EXISTS (SELECT FROM image_blobs WHERE image_id = $1 AND digest = $2)
+  ON CONFLICT (image_id, digest) DO UPDATE SET touched_at = excluded.touched_at RETURNING 1`);
+
+/** `digest` is the client's name for the blob, and `blobDigest` the store's. It ends the upload that brought it, if one did. */
 export async function linkBlob(
   image: OpenImage<'image:push'>,
   digest: string,
   blobDigest: string,
+  upload?: { id: string; imageId: number },
 ): Promise<void> {
-  const imageId = await ensureImageId(image);
+  const imageId = upload?.imageId ?? (await ensureImageId(image));
   const touchedAt = new Date();
-  const link = {
-    where: { imageId_digest: { imageId, digest } },
-    create: { imageId, digest, blobDigest, touchedAt },
-    update: { touchedAt },
-  };
-  const part = { imageId, what: 'blob', digest } as const;
-  if (!(await isLacking(db(), part))) await db().imageBlob.upsert(link);
-  else
-    await db().$transaction(async (transaction) => {
-      await lockImage(transaction, whereImage(image));
-      await transaction.imageBlob.upsert(link);
-      await recordPushedAgain(transaction, image, part);
+  if ((await addLink(imageId, digest, blobDigest, touchedAt.toISOString(), upload?.id)).length > 0) return;
+  await db().$transaction(async (transaction) => {
+    await lockImage(transaction, whereImage(image));
+    await transaction.imageBlob.createMany({
+      data: { imageId, digest, blobDigest, touchedAt },
+      skipDuplicates: true,
     });
+    await recordPushedAgain(transaction, image, { imageId, what: 'blob', digest });
+  });
 }
 
 /** Returns whether the source had the blob. */

@@ -1,4 +1,5 @@
 import { db, type Namespace, type Transaction } from '@/platform/database/client';
+import { lookup } from '@/platform/database/lookup';
 import { authorizeFound } from '../access/authorize';
 import { userOf, type Caller, type UserIdentity } from '../access/caller';
 import { missing, rejected } from '../errors';
@@ -72,13 +73,14 @@ export function whereImage({ project, suffix }: OpenImage<ImageAction>): ImageKe
   return { projectId: project.id, suffix };
 }
 
+const findImage = lookup<ImageKey, { id: number }>(IMAGE_KEY, `SELECT * FROM (${IMAGE_ID}) image`);
+
 export async function ensureImageId(image: OpenImage<'image:push'>): Promise<number> {
   const key = whereImage(image);
-  const find = { where: { projectId_suffix: key }, select: { id: true } };
-  const existing = await db().image.findUnique(find);
+  const existing = await findImage(key);
   if (existing) return existing.id;
   await db().image.createMany({ data: [key], skipDuplicates: true });
-  return (await db().image.findUniqueOrThrow(find)).id;
+  return (await db().image.findUniqueOrThrow({ where: { projectId_suffix: key } })).id;
 }
 
 /** Serialises the pushes to an image and the deletions from it. Returns its id, if it has a row. */

@@ -14,15 +14,11 @@ import {
 } from './manifest-format';
 import { isTag, requireDigest } from './names';
 import { ensureImageId, type OpenImage } from './open';
-import { isLacking, recordPushedAgain } from './pushed-again';
+import { recordPushedAgain } from './pushed-again';
 import { setImageTag } from './tags';
 
-function requireAll(
-  kind: string,
-  wanted: Descriptor[],
-  found: { digest: string; size: bigint | number }[],
-): void {
-  const sizes = new Map(found.map(({ digest, size }) => [digest, Number(size)]));
+function requireAll(kind: string, wanted: Descriptor[], found: Found[]): void {
+  const sizes = new Map(found.map(({ digest, size }) => [digest, size]));
   for (const { digest, size } of wanted) {
     const actual = sizes.get(digest);
     if (actual === undefined)
@@ -32,33 +28,40 @@ function requireAll(
   }
 }
 
-/** Checks that everything that a manifest references is in this image, and returns its total size. */
+interface Found {
+  digest: string;
+  size: number;
+}
+
+/** What the image has of all that a manifest references. */
+interface Holdings {
+  blobs: Found[];
+  children: (Found & { totalSize: number })[];
+  /** An index names the manifest, and the image does not have it. */
+  isLacking: boolean;
+  /** What its tag points to now. */
+  tagged: string | null;
+}
+
+/** Touching the links locks their rows against a concurrent garbage collection. */
 async function claimReferences(
   transaction: Transaction,
-  imageId: number,
+  { imageId, digest, tag }: { imageId: number; digest: string; tag: string | undefined },
   facts: ManifestFacts,
-): Promise<bigint> {
-  // Touching the links locks their rows against a concurrent garbage collection.
-  const links = await transaction.imageBlob.updateManyAndReturn({
-    where: { imageId, digest: { in: digestsOf(facts.blobs) } },
-    data: { touchedAt: new Date() },
-    select: { digest: true, blob: true },
-  });
-  const blobs = links.map(({ digest, blob }) => ({ digest, size: blob.size }));
-  requireAll('blob', facts.blobs, blobs);
-  const children = await transaction.imageManifest.findMany({
-    where: { imageId, digest: { in: digestsOf(facts.children) } },
-    select: { digest: true, length: true, totalSize: true },
-  });
-  requireAll(
-    'manifest',
-    facts.children,
-    children.map(({ digest, length }) => ({ digest, size: length })),
-  );
-  return [...blobs.map(({ size }) => size), ...children.map(({ totalSize }) => totalSize)].reduce(
-    (sum, size) => sum + size,
-    0n,
-  );
+): Promise<Holdings> {
+  const [holdings] = await transaction.$queryRaw<[Holdings]>`
+    WITH links AS (
+      UPDATE image_blobs SET touched_at = ${new Date()} WHERE image_id = ${imageId} AND digest = ANY(${digestsOf(facts.blobs)}::text[])
+      RETURNING digest, (SELECT size FROM blobs WHERE blobs.digest = blob_digest))
+    SELECT (SELECT coalesce(json_agg(links), '[]') FROM links) AS blobs,
+      (SELECT coalesce(json_agg(json_build_object('digest', digest, 'size', length, 'totalSize', total_size)), '[]')
+       FROM image_manifests WHERE image_id = ${imageId} AND digest = ANY(${digestsOf(facts.children)}::text[])) AS children,
+      NOT EXISTS (SELECT FROM image_manifests WHERE image_id = ${imageId} AND digest = ${digest})
+        AND EXISTS (SELECT FROM image_manifests WHERE image_id = ${imageId} AND child_digests @> ARRAY[${digest}]) AS "isLacking",
+      (SELECT digest FROM image_tags WHERE image_id = ${imageId} AND name = ${tag ?? ''}) AS tagged`;
+  requireAll('blob', facts.blobs, holdings.blobs);
+  requireAll('manifest', facts.children, holdings.children);
+  return holdings;
 }
 
 /** Stores a manifest byte for byte, atomically with its tag. */
@@ -83,37 +86,33 @@ export async function pushManifest(
   }
   const facts = parseManifest(content, contentType);
   const { mediaType, platforms, subjectDigest, artifactType, annotations } = facts;
-  const imageId = await ensureImageId(image);
-  const writer = await writerOf(image.caller);
+  const [imageId, writer] = await Promise.all([ensureImageId(image), writerOf(image.caller)]);
 
   await db().$transaction(async (transaction) => {
     const pushedAt = new Date();
-    const push = { pushedAt, pusherKind: writer.kind, pusherId: writer.id, pusherName: writer.name };
     // Updating the image first locks its row, which serialises pushes and deletions.
-    await transaction.image.update({ where: { id: imageId }, data: { pushedAt } });
-    const part = { imageId, what: 'manifest', digest } as const;
-    if (await isLacking(transaction, part)) await recordPushedAgain(transaction, image, part);
-    await transaction.imageManifest.upsert({
-      where: { imageId_digest: { imageId, digest } },
-      update: push,
-      create: {
-        imageId,
-        digest,
-        content,
-        mediaType,
-        platforms,
-        subjectDigest,
-        artifactType,
-        ...push,
-        length: content.length,
-        totalSize: await claimReferences(transaction, imageId, facts),
-        blobDigests: digestsOf(facts.blobs),
-        childDigests: digestsOf(facts.children),
-        annotations: annotations && JSON.stringify(annotations),
-      },
-      select: { digest: true },
-    });
-    if (tag !== undefined)
+    await transaction.$executeRaw`UPDATE images SET pushed_at = ${pushedAt} WHERE id = ${imageId}`;
+    const { blobs, children, isLacking, tagged } = await claimReferences(
+      transaction,
+      { imageId, digest, tag },
+      facts,
+    );
+    if (isLacking) await recordPushedAgain(transaction, image, { imageId, what: 'manifest', digest });
+    const totalSize = [...blobs.map(({ size }) => size), ...children.map((child) => child.totalSize)].reduce(
+      (sum, size) => sum + size,
+      0,
+    );
+    await transaction.$executeRaw`
+      WITH stored AS (
+        INSERT INTO image_manifests (image_id, digest, content, length, total_size, media_type, platforms, subject_digest, artifact_type,
+          annotations, blob_digests, child_digests, pushed_at, pusher_kind, pusher_id, pusher_name)
+        VALUES (${imageId}, ${digest}, ${content}, ${content.length}, ${totalSize}, ${mediaType}, ${platforms}::text[], ${subjectDigest ?? null},
+          ${artifactType ?? null}, ${annotations ? JSON.stringify(annotations) : null}, ${digestsOf(facts.blobs)}::text[],
+          ${digestsOf(facts.children)}::text[], ${pushedAt}, ${writer.kind}, ${writer.id}, ${writer.name})
+        ON CONFLICT (image_id, digest) DO UPDATE SET (pushed_at, pusher_kind, pusher_id, pusher_name) =
+          (excluded.pushed_at, excluded.pusher_kind, excluded.pusher_id, excluded.pusher_name))
+      INSERT INTO image_tags (image_id, name, digest) SELECT ${imageId}, ${tag ?? ''}, ${digest} WHERE ${tag !== undefined && tagged === null}`;
+    if (tag !== undefined && tagged !== null && tagged !== digest)
       await setImageTag(transaction, image, actorOfWriter(writer), { imageId, name: tag, digest });
   });
   return { digest, subjectDigest };

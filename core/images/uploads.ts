@@ -1,15 +1,16 @@
 import { randomUUID } from 'node:crypto';
 import { discardStaged, readStaged, stageShared, type StagedBlob } from '@/platform/blobs/store';
+import { lookup, statement } from '@/platform/database/lookup';
 import type { Bytes } from '@/platform/io/bytes';
 import { config } from '@/platform/config/config';
-import { db, type ImageUpload } from '@/platform/database/client';
+import { db } from '@/platform/database/client';
 import { keepBlob } from '../blobs/keep';
 import { missing, rejected } from '../errors';
 import { limited, type Body } from '../input/size-limit';
 import { requireRoom } from '../quota/room';
 import { linkBlob } from './blobs';
 import { requireDigest } from './names';
-import { ensureImageId, whereImage, type OpenImage } from './open';
+import { ensureImageId, IMAGE_ID, IMAGE_KEY, whereImage, type ImageKey, type OpenImage } from './open';
 
 const MAX_CHUNKS = 10_000;
 
@@ -29,29 +30,52 @@ function stage(body: Body, sizeSoFar = 0): Promise<StagedBlob> {
   return stageShared(limited(body, { what: 'The blob', maxBytes: config().maxBlobBytes }, sizeSoFar));
 }
 
-async function load(image: Pushing, id: string): Promise<ImageUpload> {
-  const upload =
-    /^[\w-]+$/.test(id) && (await db().imageUpload.findFirst({ where: { id, image: whereImage(image) } }));
+interface Upload extends UploadState {
+  imageId: number;
+  chunkIds: string[];
+  digest: string | null;
+}
+
+const COLUMNS = 'id, size, image_id AS "imageId", chunk_ids AS "chunkIds", digest';
+
+const findUpload = lookup<ImageKey & { id: string }, Upload>(
+  { ...IMAGE_KEY, id: 'text' },
+  `SELECT ${COLUMNS} FROM image_uploads WHERE id = asked.id AND image_id = (${IMAGE_ID})`,
+);
+
+const addUpload = statement(
+  "INSERT INTO image_uploads (id, image_id, chunk_ids, touched_at) VALUES ($1, $2, '{}', $3)",
+);
+
+const addChunk = statement<Upload>(`
+  UPDATE image_uploads SET chunk_ids = chunk_ids || $3::text, size = size + $4, digest = $5, touched_at = $6
+  WHERE id = $1 AND size = $2 RETURNING ${COLUMNS}`);
+
+const renameUpload = statement<unknown>(
+  'UPDATE image_uploads SET id = $3, touched_at = $4 WHERE id = $1 AND size = $2 RETURNING 1',
+);
+
+async function load(image: Pushing, id: string): Promise<Upload> {
+  const upload = /^[\w-]+$/.test(id) && (await findUpload({ ...whereImage(image), id }));
   if (!upload) throw missing('upload');
   return upload;
 }
 
 export async function startUpload(image: Pushing): Promise<UploadState> {
   await requireRoom(image.project, { isUpload: true });
-  const { id } = await db().imageUpload.create({
-    data: { imageId: await ensureImageId(image), chunkIds: [], touchedAt: new Date() },
-  });
+  const id = randomUUID();
+  await addUpload(id, await ensureImageId(image), new Date().toISOString());
   return { id, size: 0 };
 }
 
 export async function getUpload(image: Pushing, id: string): Promise<UploadState> {
-  return { id, size: Number((await load(image, id)).size) };
+  return { id, size: (await load(image, id)).size };
 }
 
 /** Each chunk is a separate file and is recorded atomically, so an upload needs no lock and no in-memory state. */
-async function append(upload: ImageUpload, chunk: Chunk): Promise<ImageUpload> {
+async function append(upload: Upload, chunk: Chunk): Promise<Upload> {
   const { range } = chunk;
-  const size = Number(upload.size);
+  const { size } = upload;
   if (range && range.start !== size)
     throw rejected('out-of-order', `The next chunk must start at byte ${size}.`);
   if (chunk.length === 0 && !range) return upload;
@@ -63,15 +87,7 @@ async function append(upload: ImageUpload, chunk: Chunk): Promise<ImageUpload> {
   // If this query fails it may still have committed, so the chunk is left to garbage collection.
   const [counted] =
     fits && staged.size > 0
-      ? await db().imageUpload.updateManyAndReturn({
-          where: { id: upload.id, size },
-          data: {
-            chunkIds: { push: staged.id },
-            size: size + staged.size,
-            digest: staged.digest,
-            touchedAt: new Date(),
-          },
-        })
+      ? await addChunk(upload.id, size, staged.id, staged.size, staged.digest, new Date().toISOString())
       : [];
   if (counted) return counted;
   await discardStaged(staged.id, 'shared');
@@ -86,28 +102,24 @@ async function append(upload: ImageUpload, chunk: Chunk): Promise<ImageUpload> {
 
 export async function appendChunk(image: Pushing, id: string, chunk: Chunk): Promise<UploadState> {
   await requireRoom(image.project, { isUpload: true });
-  return { id, size: Number((await append(await load(image, id), chunk)).size) };
+  return { id, size: (await append(await load(image, id), chunk)).size };
 }
 
 async function* joined(chunkIds: string[]): Bytes {
   for (const id of chunkIds) yield* readStaged(id, 'shared');
 }
 
-/** Claims an upload so that no other request can use it, then discards the chunks that `use` leaves. */
-async function consume({ id, size, chunkIds }: ImageUpload, use?: () => Promise<void>): Promise<void> {
-  // Give the row a new random id instead of deleting it: it still protects its chunks from garbage collection.
-  const claimed = { id: randomUUID() };
-  const { count } = await db().imageUpload.updateMany({
-    where: { id, size },
-    data: { ...claimed, touchedAt: new Date() },
-  });
-  if (count === 0) throw missing('upload');
-  try {
-    await use?.();
-  } finally {
-    for (const chunkId of chunkIds) await discardStaged(chunkId, 'shared');
-    await db().imageUpload.deleteMany({ where: claimed });
-  }
+/** Claims an upload so that no other request can use it. A new random id does that, and still protects its chunks from garbage collection. */
+async function claim(upload: Upload): Promise<Upload> {
+  const id = randomUUID();
+  if ((await renameUpload(upload.id, upload.size, id, new Date().toISOString())).length === 0)
+    throw missing('upload');
+  return { ...upload, id };
+}
+
+async function discard({ id, chunkIds }: Upload): Promise<void> {
+  for (const chunkId of chunkIds) await discardStaged(chunkId, 'shared');
+  await db().imageUpload.deleteMany({ where: { id } });
 }
 
 /** The blob is durable when this returns. A wrong digest ends the upload. */
@@ -119,22 +131,26 @@ export async function finishUpload(
 ): Promise<string> {
   const started = await load(image, id);
   const digest = requireDigest(claimedDigest);
-  const upload = await append(started, last);
-  await consume(upload, async () => {
-    const [only, ...more] = upload.chunkIds;
+  const upload = await claim(await append(started, last));
+  const [only, ...more] = upload.chunkIds;
+  try {
     // Most clients send one chunk, which was hashed as it arrived and needs no copy.
     const whole =
       only && upload.digest && more.length === 0
-        ? { id: only, digest: upload.digest, size: Number(upload.size), staging: 'shared' as const }
+        ? { id: only, digest: upload.digest, size: upload.size, staging: 'shared' as const }
         : await stageShared(joined(upload.chunkIds));
     await keepBlob(whole, digest);
-    await linkBlob(image, digest, whole.digest);
-  });
+    await linkBlob(image, digest, whole.digest, upload);
+  } catch (error) {
+    await discard(upload);
+    throw error;
+  }
+  if (more.length > 0) await discard(upload);
   return digest;
 }
 
 export async function cancelUpload(image: Pushing, id: string): Promise<void> {
-  await consume(await load(image, id));
+  await discard(await claim(await load(image, id)));
 }
 
 export async function uploadWhole(image: Pushing, claimedDigest: string, body: Body): Promise<string> {

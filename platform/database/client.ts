@@ -10,7 +10,6 @@ export type {
   DeployToken,
   ExternalAuthorization,
   GroupLink,
-  ImageUpload,
   Member,
   Mirror,
   Namespace,

@@ -24,8 +24,26 @@ const TYPES: pg.CustomTypesConfig = {
   getTypeParser: (type) => PARSERS.get(type) ?? (pg.types.getTypeParser(type) as unknown),
 };
 
+/** One raw statement for the hot path, where Prisma costs too much. It is a transaction of its own. */
+export function statement<Row = never>(
+  text: string,
+  timeoutMs?: number,
+): (...values: unknown[]) => Promise<Row[]> {
+  const name = hash('sha256', text, 'base64url');
+  return async (...values) => {
+    // An external database may be behind a connection pooler, which breaks named prepared statements.
+    const query = {
+      name: config().databaseUrl ? undefined : name,
+      text,
+      types: TYPES,
+      query_timeout: timeoutMs,
+    };
+    return (await pool().query(query, values)).rows as Row[];
+  };
+}
+
 /**
- * A batched raw query for the hot path, where Prisma costs too much. `select` finds at most one row for the columns of
+ * A batched raw query. `select` finds at most one row for the columns of
  * `asked`. Concurrent requests share one statement and its rows, which they must not mutate.
  */
 export function lookup<Key extends object, Row>(
@@ -36,18 +54,11 @@ export function lookup<Key extends object, Row>(
   const text = `
     SELECT asked.n, found.* FROM ROWS FROM (json_to_recordset($1) AS (${columns.join(', ')})) WITH ORDINALITY
       asked (${Object.keys(asked).map(pg.escapeIdentifier).join(', ')}, n), LATERAL (${select} LIMIT 1) found`;
-  const name = hash('sha256', text, 'base64url');
+  const run = statement<{ n: number }>(text, TIMEOUT_MS);
 
   async function findAll(keys: Key[]): Promise<(Row | undefined)[]> {
     try {
-      // An external database may be behind a connection pooler, which breaks named prepared statements.
-      const statement = {
-        name: config().databaseUrl ? undefined : name,
-        text,
-        types: TYPES,
-        query_timeout: TIMEOUT_MS,
-      };
-      const { rows } = await pool().query<{ n: number }>(statement, [JSON.stringify(keys)]);
+      const rows = await run(JSON.stringify(keys));
       const found = new Array<Row | undefined>(keys.length);
       for (const { n, ...row } of rows) found[n - 1] = row as Row;
       return found;
