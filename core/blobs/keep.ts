@@ -3,11 +3,13 @@ import { readSmallBlob, SMALL_BLOB_BYTES } from '@/platform/blobs/small-blobs';
 import {
   commitStaged,
   discardStaged,
-  readBlobReusingBuffer,
   readBlob,
+  readBlobReusingBuffer,
   readStaged,
+  signedBlobUrl,
   type StagedBlob,
 } from '@/platform/blobs/store';
+import { config } from '@/platform/config/config';
 import { statement } from '@/platform/database/lookup';
 import type { ByteRange, Bytes } from '@/platform/io/bytes';
 import { rejected } from '../errors';
@@ -21,6 +23,8 @@ export interface ReadableBlob {
   read: (range?: ByteRange) => Bytes;
   /** A faster `read`, for sending: one buffer, or chunks in a reused buffer, each valid only until the next is read. */
   open?: (range?: ByteRange) => Promise<Buffer> | Bytes;
+  /** Only for a blob that the operator wants clients to fetch from the bucket. */
+  signedUrl?: (disposition: string) => Promise<string | undefined>;
 }
 
 export function readable({ digest, size }: { digest: string; size: bigint | number }): ReadableBlob {
@@ -30,6 +34,10 @@ export function readable({ digest, size }: { digest: string; size: bigint | numb
     read: (range) => readBlob(digest, range),
     open: (range) =>
       !range && size <= SMALL_BLOB_BYTES ? readSmallBlob(digest) : readBlobReusingBuffer(digest, range),
+    signedUrl:
+      size >= (config().s3?.redirectFromBytes ?? Infinity)
+        ? (disposition) => signedBlobUrl(digest, disposition)
+        : undefined,
   };
 }
 

@@ -43,6 +43,17 @@ export async function sendBlob(
     throw new BadRequest(`The range lies outside the file's ${blob.size} bytes.`, 416);
   }
 
+  // The client sends its Range again, but its If-Range would mean nothing to the bucket.
+  const url =
+    blob.signedUrl &&
+    !incoming.headers['if-range'] &&
+    (await blob.signedUrl(extra['Content-Disposition'] ?? 'attachment'));
+  if (url)
+    return new Response(null, {
+      status: 302,
+      headers: { ...extra, Location: url, 'Cache-Control': 'no-store' },
+    });
+
   const sent = {
     ...common,
     'Content-Length': String(range ? range.end - range.start + 1 : blob.size),

@@ -15,6 +15,8 @@ export interface ObjectStore {
   read: (key: string, range?: ByteRange) => Bytes;
   /** Like `read`, but may reuse one buffer: a chunk is valid only until the next is read. */
   readReusingBuffer: (key: string, range?: ByteRange) => Bytes;
+  /** A URL that lets whoever has it download the object for some seconds, as an attachment. A disk has none. */
+  signedUrl?: (key: string, seconds: number, disposition: string) => Promise<string>;
   sizeOf: (key: string) => Promise<number | undefined>;
   /** A key that is not there is no error. */
   remove: (key: string) => Promise<void>;

@@ -16,6 +16,7 @@ import { streamFile, unlessMissing } from '../io/files';
 import type { ObjectStore } from './object-store';
 import { clientFor } from './s3-client';
 import { copyInParts, MAX_PARTS } from './s3-copy';
+import { getSignedUrl } from '@aws-sdk/s3-request-presigner';
 
 const SMALLEST_PART_BYTES = 8 * 1024 ** 2;
 const DELETE_TIMEOUT_MS = 60_000;
@@ -117,6 +118,14 @@ export function s3Store(
     write,
     read,
     readReusingBuffer: read,
+    signedUrl(key, expiresIn, ResponseContentDisposition) {
+      const request = {
+        ...named(key),
+        ResponseContentDisposition,
+        ResponseContentType: 'application/octet-stream',
+      };
+      return getSignedUrl(client, new GetObjectCommand(request), { expiresIn }).catch(rethrow);
+    },
     sizeOf,
     remove,
     async move(from, to) {

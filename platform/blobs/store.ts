@@ -8,6 +8,8 @@ import { localStore, sharedStore } from './backends';
 import type { ObjectStore } from './object-store';
 
 const STAGING = 'staging';
+/** Long enough for a client to follow a redirect, and short because a revoke cannot end it. */
+const SIGNED_URL_SECONDS = 60;
 
 /** Every node can read 'shared' staging. 'local' staging is a file on this node. */
 export type Staging = 'shared' | 'local';
@@ -107,6 +109,11 @@ export async function* readBlob(digest: string, range?: ByteRange): Bytes {
 /** Like `readBlob`, but may reuse one buffer: a chunk is valid only until the next is read. */
 export async function* readBlobReusingBuffer(digest: string, range?: ByteRange): Bytes {
   yield* (await sharedStore()).readReusingBuffer(blobKey(digest), range);
+}
+
+/** Where a client can fetch the blob without this server, if it is in a bucket. */
+export async function signedBlobUrl(digest: string, disposition: string): Promise<string | undefined> {
+  return (await sharedStore()).signedUrl?.(blobKey(digest), SIGNED_URL_SECONDS, disposition);
 }
 
 export async function hasBlob(digest: string): Promise<boolean> {

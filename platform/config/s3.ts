@@ -22,6 +22,7 @@ export const s3Schema = z.object({
     .regex(/^[\w-]+$/, 'must be a region, such as eu-central-1')
     .optional(),
   GATEPASS_S3_TIMEOUT_SECONDS: wholeNumber(1, 600).optional(),
+  GATEPASS_S3_REDIRECT_MB: wholeNumber(1, 1_000_000).optional(),
 });
 
 export interface S3Settings {
@@ -32,6 +33,8 @@ export interface S3Settings {
   region: string;
   /** After this much silence, the bucket has as long again to show that it is alive. */
   timeoutMs: number;
+  /** A download of this size or more is redirected to the bucket. */
+  redirectFromBytes?: number;
 }
 
 export function s3Of(
@@ -46,5 +49,6 @@ export function s3Of(
     endpoint: settings.GATEPASS_S3_ENDPOINT,
     region: settings.GATEPASS_S3_REGION ?? (defaultRegion || 'us-east-1'),
     timeoutMs: (settings.GATEPASS_S3_TIMEOUT_SECONDS ?? 5) * 1000,
+    redirectFromBytes: settings.GATEPASS_S3_REDIRECT_MB && settings.GATEPASS_S3_REDIRECT_MB * 1024 ** 2,
   };
 }
