@@ -3,6 +3,7 @@ import type { IncomingMessage, Server, ServerResponse } from 'node:http';
 import { isIPv6 } from 'node:net';
 import { join } from 'node:path';
 import { config } from '@/platform/config/config';
+import { sendCompressedScript } from './compressed-scripts';
 
 /** Where the console's build is, and whether Next.js reloads it from the source. */
 export interface ConsoleOptions {
@@ -61,6 +62,7 @@ export async function startConsole(
         .end('The request body is larger than the limit of 1 MB.\n');
       return;
     }
+    if (!dev && (await sendCompressedScript(root, request, response))) return;
     replaceForwardedHeaders(request);
     return handle(request, response);
   };

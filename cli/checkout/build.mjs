@@ -2,6 +2,7 @@ import { readFileSync, rmSync } from 'node:fs';
 import { basename, dirname, join } from 'node:path';
 import { makePortable } from './portable.mjs';
 import { buildStep, digestOf, ROOT, run, step, ToolError } from './steps.mjs';
+import { compressScripts } from './compress-scripts.mjs';
 
 const SHARED_SOURCES = [
   'core',
@@ -165,6 +166,8 @@ export function buildConsole() {
     run(process.execPath, ['node_modules/next/dist/bin/next', 'build'], {
       NODE_ENV: 'production',
       NEXT_TELEMETRY_DISABLED: '1',
-    }).then(makePortable),
+    })
+      .then(makePortable)
+      .then(() => compressScripts(join(ROOT, '.next/static/chunks'))),
   );
 }
