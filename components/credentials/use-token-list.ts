@@ -1,7 +1,8 @@
 import { keepPreviousData, useQuery, useQueryClient, type UseQueryResult } from '@tanstack/react-query';
 import { useState } from 'react';
 import type { ActionResult } from '@/app/actions/result';
-import { pageCount, type Page } from '@/core/input/paging';
+import type { Page } from '@/core/input/paging';
+import { pageCount } from '@/core/input/page-count';
 import { callAction } from '../forms/call-action';
 import type { ListedToken } from './columns';
 

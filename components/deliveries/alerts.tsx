@@ -3,7 +3,7 @@
 import { useTranslations } from 'next-intl';
 import { createContext, use, type ReactNode } from 'react';
 import type { FailureCounts } from '@/core/outbox/failures';
-import { DELIVERIES_PATH } from '@/core/outbox/schema';
+import { DELIVERIES_PATH } from '@/core/outbox/urls';
 import { Badge } from '../ui/badge';
 import { Link } from '../ui/link';
 import { Notice } from '../ui/notice';

@@ -12,10 +12,16 @@ import { TokenCard } from '../credentials/token-card';
 import { useTokenList } from '../credentials/use-token-list';
 import { Notice } from '../ui/notice';
 import { SettingsSection } from '../ui/settings-section';
-import { DeployTokenForm } from './form';
-import { Guides, type GuideSetting } from './guides';
+import { onDemand } from '../ui/on-demand';
+import type { GuideSetting } from './guides';
 import { OtherTokens, type OtherTokensProps } from './other-tokens';
 import { RecentUse } from './recent-use';
+
+// The guides come with the form, so that they are there when the secret is revealed.
+const DeployTokenForm = onDemand(() =>
+  Promise.all([import('./form'), import('./guides')]).then(([form]) => form.DeployTokenForm),
+);
+const Guides = onDemand(() => import('./guides').then((module) => module.Guides));
 
 interface DeployTokensPanelProps extends GuideSetting {
   canManage: boolean;

@@ -20,7 +20,9 @@ import { EmptyState } from '../ui/empty-state';
 import { Notice } from '../ui/notice';
 import { SettingsSection } from '../ui/settings-section';
 import { Day } from '../ui/time';
-import { MirrorDialog } from './mirror-dialog';
+import { onDemand } from '../ui/on-demand';
+
+const MirrorDialog = onDemand(() => import('./mirror-dialog').then((module) => module.MirrorDialog));
 
 const TONES = { scheduled: 'neutral', started: 'neutral', finished: 'accent', failed: 'danger' } as const;
 

@@ -3,110 +3,20 @@
 import { GitBranch, Tag } from 'lucide-react';
 import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
-import { protectRefAction, unprotectRefAction, updateProtectedRefAction } from '@/app/actions/protection';
 import type { Page } from '@/core/input/paging';
-import type { NamespaceRef } from '@/core/namespace-tree/ref';
 import type { ProtectedRefView } from '@/core/protected-refs/rules';
-import {
-  DEFAULT_BRANCH,
-  newProtectionSchema,
-  protectionSchema,
-  PUSH_LEVELS,
-  type ProtectionInput,
-  type RefKind,
-} from '@/core/protected-refs/schema';
-import { ROLES } from '@/core/roles';
-import { callAction } from '../forms/call-action';
-import { ConfirmButton } from '../forms/confirm-button';
-import { CheckboxField, SelectField, TextField } from '../forms/field';
-import { AddButton, EditButton } from '../forms/item-buttons';
-import { code } from '../ui/code';
 import { Detail } from '../ui/detail';
 import { EmptyState } from '../ui/empty-state';
-import { RowActions } from '../ui/row-actions';
 import { SettingsSection } from '../ui/settings-section';
 import { ShortCode, shorten } from '../ui/shortened';
 import type { Column } from '../ui/table';
 import { TableCard } from '../ui/table-card';
+import { DEFAULT_BRANCH } from '@/core/protected-refs/default-branch';
+import { onDemand } from '../ui/on-demand';
+import type { Place } from './rule-buttons';
 
-interface Place {
-  namespace: NamespaceRef;
-  kind: RefKind;
-}
-
-function RuleFields({ kind }: Pick<Place, 'kind'>): ReactNode {
-  const t = useTranslations('protectedRefs');
-  return (
-    <>
-      <SelectField
-        name="pushLevel"
-        id="protected_push_level"
-        label={t(`${kind}.who`)}
-        hint={t('tokensHint')}
-        options={PUSH_LEVELS.map((level) => [level, t(`levels.${level}`)] as const)}
-      />
-      {kind === 'branch' && (
-        <CheckboxField
-          name="allowForcePush"
-          id="protected_force"
-          label={t('allowForce')}
-          help={t('allowForceHelp')}
-        />
-      )}
-    </>
-  );
-}
-
-function NewRule({ namespace, kind }: Place): ReactNode {
-  const t = useTranslations('protectedRefs');
-  return (
-    <AddButton
-      label={t(`${kind}.add`)}
-      description={t(`${kind}.addDescription`)}
-      schema={newProtectionSchema}
-      defaultValues={{ pushLevel: ROLES.maintainer }}
-      onSubmit={(values) =>
-        callAction(protectRefAction(namespace, kind, values)).then(({ name }) => t('protected', { name }))
-      }
-    >
-      <TextField
-        name="name"
-        id="protected_name"
-        label={t('name')}
-        hint={t.rich(`${kind}.nameHint`, { code })}
-      />
-      <RuleFields kind={kind} />
-    </AddButton>
-  );
-}
-
-function RuleActions({ namespace, kind, rule }: Place & { rule: ProtectedRefView }): ReactNode {
-  const t = useTranslations('protectedRefs');
-  const { name, pushLevel, allowForcePush } = rule;
-  return (
-    <RowActions>
-      <EditButton
-        name={name}
-        description={t(`${kind}.addDescription`)}
-        schema={protectionSchema}
-        defaultValues={{ pushLevel, allowForcePush } as ProtectionInput}
-        onSave={(values) => updateProtectedRefAction(namespace, kind, name, values)}
-      >
-        <RuleFields kind={kind} />
-      </EditButton>
-      <ConfirmButton
-        size="sm"
-        label={t('unprotect')}
-        fullLabel={t('unprotectNamed', { name })}
-        title={t('unprotectTitle', { name })}
-        description={t('unprotectDescription')}
-        onConfirm={() =>
-          callAction(unprotectRefAction(namespace, kind, name)).then(() => t('unprotected', { name }))
-        }
-      />
-    </RowActions>
-  );
-}
+const NewRule = onDemand(() => import('./rule-buttons').then((module) => module.NewRule));
+const RuleActions = onDemand(() => import('./rule-buttons').then((module) => module.RuleActions));
 
 export function ProtectedRefs({ page, ...place }: Place & { page: Page<ProtectedRefView> }): ReactNode {
   const t = useTranslations();

@@ -45,7 +45,7 @@ import {
   trashPath,
   webhooksPath,
 } from '@/core/namespace-tree/urls';
-import { DELIVERIES_PATH } from '@/core/outbox/schema';
+import { DELIVERIES_PATH } from '@/core/outbox/urls';
 import { SECOND_FACTOR_PATH } from '@/core/second-factor/urls';
 import type en from '@/messages/en.json';
 

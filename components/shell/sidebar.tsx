@@ -1,7 +1,6 @@
 'use client';
 
 import { LogOut, Search } from 'lucide-react';
-import { signOut } from 'next-auth/react';
 import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
 import { toast } from 'sonner';
@@ -61,7 +60,8 @@ export function Sidebar({
     // A full load, so that nothing of this user stays in memory.
     callAction(signOutAction())
       .catch(unlessSignedOut)
-      .then(() => signOut({ redirect: false }))
+      .then(() => import('next-auth/react'))
+      .then(({ signOut }) => signOut({ redirect: false }))
       .then(
         () => location.assign('/users/sign_in'),
         () => toast.error(t('failures.offline')),

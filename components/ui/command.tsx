@@ -3,7 +3,7 @@
 import { Command } from 'cmdk';
 import { Search } from 'lucide-react';
 import { useState, type ReactNode } from 'react';
-import { MAX_NAME_LENGTH } from '@/core/input/fields';
+import { MAX_NAME_LENGTH } from '@/core/input/name-length';
 
 export interface Choice {
   id: string;

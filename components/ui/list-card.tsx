@@ -3,7 +3,7 @@
 import { SearchX } from 'lucide-react';
 import { useTranslations } from 'next-intl';
 import { useEffect, useRef, type ReactNode } from 'react';
-import { pageCount } from '@/core/input/paging';
+import { pageCount } from '@/core/input/page-count';
 import { Button } from './button';
 import { Card, CardHeader } from './card';
 import { EmptyState } from './empty-state';

@@ -2,7 +2,7 @@
 
 import { Search } from 'lucide-react';
 import { useEffect, useRef, type ReactNode } from 'react';
-import { MAX_NAME_LENGTH } from '@/core/input/fields';
+import { MAX_NAME_LENGTH } from '@/core/input/name-length';
 import { Input } from './input';
 
 interface ListFilterProps {

@@ -3,7 +3,8 @@
 import { ChevronLeft, ChevronRight } from 'lucide-react';
 import { useTranslations } from 'next-intl';
 import { useRef, type ReactNode } from 'react';
-import { pageCount, type Page } from '@/core/input/paging';
+import type { Page } from '@/core/input/paging';
+import { pageCount } from '@/core/input/page-count';
 import { Button } from './button';
 
 const AT_END = 'aria-disabled:pointer-events-none aria-disabled:opacity-50';

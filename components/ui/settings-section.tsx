@@ -5,6 +5,7 @@ import { ChevronRight } from 'lucide-react';
 import { useParams } from 'next/navigation';
 import { Collapsible } from 'radix-ui';
 import { useEffect, useState, type ReactNode } from 'react';
+import { IsWanted } from './on-demand';
 
 interface SettingsSectionProps {
   /** The section opens when the URL's fragment is this. */
@@ -62,7 +63,7 @@ export function SettingsSection({
             !hasLooked && 'group-target/section:block!',
           )}
         >
-          {children}
+          <IsWanted value={open}>{children}</IsWanted>
         </Collapsible.Content>
       </section>
     </Collapsible.Root>

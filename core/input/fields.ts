@@ -1,10 +1,11 @@
 import { z } from 'zod';
 import { problem } from '../errors/problems';
+import { MAX_NAME_LENGTH } from './name-length';
 
 // In a browser, zod's probe for `eval` would violate the content security policy.
 if (typeof window !== 'undefined') z.config({ jitless: true });
 
-export const MAX_NAME_LENGTH = 255;
+export { MAX_NAME_LENGTH };
 const MAX_DESCRIPTION_LENGTH = 2000;
 export const MAX_ID = 2_147_483_647;
 

@@ -51,7 +51,3 @@ export async function paginateOpenEnded<Item>(
 export function mapPage<From, To>(page: Page<From>, map: (item: From) => To): Page<To> {
   return { ...page, items: page.items.map(map) };
 }
-
-export function pageCount({ total, perPage }: Pick<Page<unknown>, 'total' | 'perPage'>): number {
-  return Math.max(1, Math.ceil(total / perPage));
-}

@@ -5,7 +5,7 @@ import { RESTRICTIONS } from '../access/restriction-names';
 import { changesBetween } from '../audit/changes';
 import { recordAudit } from '../audit/record';
 import { addProtection } from '../protected-refs/rules';
-import { DEFAULT_BRANCH } from '../protected-refs/schema';
+import { DEFAULT_BRANCH } from '../protected-refs/default-branch';
 import { VERSION_LIKE_TAGS } from '../release-policy/schema';
 import { storeReleasePolicy } from '../release-policy/settings';
 import { ROLES } from '../roles';

@@ -1,8 +1,6 @@
 import { z } from 'zod';
 import { userSchema } from '../users/schema';
 
-export const DELIVERIES_PATH = '/admin/deliveries';
-
 export const DELIVERY_KINDS = ['mail', 'webhook'] as const;
 
 export type DeliveryKind = (typeof DELIVERY_KINDS)[number];

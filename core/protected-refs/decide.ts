@@ -5,7 +5,8 @@ import { userOf, type Caller } from '../access/caller';
 import { matchesWildcard } from '../input/wildcards';
 import { idsAtAndAbove } from '../namespace-tree/subtree';
 import { ROLES } from '../roles';
-import { ADMINISTRATORS, DEFAULT_BRANCH, NOBODY, type RefKind } from './schema';
+import { ADMINISTRATORS, NOBODY, type RefKind } from './schema';
+import { DEFAULT_BRANCH } from './default-branch';
 
 type Rule = Pick<ProtectedRef, 'namespaceId' | 'kind' | 'name' | 'pushLevel' | 'allowForcePush'>;
 

@@ -16,13 +16,13 @@ import { idsAtAndAbove, NEAREST_FIRST } from '../namespace-tree/subtree';
 import { ROLES } from '../roles';
 import { pushLevelOf } from './decide';
 import {
-  DEFAULT_BRANCH,
   newProtectionSchema,
   protectionSchema,
   type NewProtectionInput,
   type ProtectionInput,
   type RefKind,
 } from './schema';
+import { DEFAULT_BRANCH } from './default-branch';
 
 const MAX_RULES = 100;
 

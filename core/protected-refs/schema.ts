@@ -7,9 +7,6 @@ export const REF_KINDS = ['branch', 'tag'] as const;
 
 export type RefKind = (typeof REF_KINDS)[number];
 
-/** As the name of a branch's rule, stands for the default branch, whichever that is. */
-export const DEFAULT_BRANCH = 'HEAD';
-
 /** GitLab's numbers, beside those of the roles. */
 export const NOBODY = 0;
 export const ADMINISTRATORS = 60;

@@ -1,5 +1,6 @@
 import { z } from 'zod';
-import { pageCount, type Page, type PageRequest } from '@/core/input/paging';
+import type { Page, PageRequest } from '@/core/input/paging';
+import { pageCount } from '@/core/input/page-count';
 import { ownUrl } from '@/platform/config/mode';
 import { integer, optional } from './params';
 
