@@ -1,5 +1,5 @@
-import { pipeline } from 'node:stream/promises';
 import type { Bytes } from '../io/bytes';
+import { writeAll } from '../io/write-all';
 import { errorCode } from '../runtime/errors';
 import { spawnGit } from './run';
 
@@ -12,15 +12,13 @@ export async function* streamGit(
 ): AsyncGenerator<Buffer> {
   signal?.throwIfAborted();
   const git = await spawnGit([`--git-dir=${gitDir}`, ...args], [], {});
-  const fed = pipeline(typeof input === 'string' ? [input] : input, git.stdin).catch((error: unknown) => {
-    // A command may exit without reading its input, and its exit status reports any real error.
-    if (
-      !['EPIPE', 'ECONNRESET', 'ERR_STREAM_DESTROYED', 'ERR_STREAM_PREMATURE_CLOSE'].includes(
-        errorCode(error) ?? '',
-      )
-    )
-      throw error;
-  });
+  // Not `pipeline`, which waits for ever on a socket that has closed already.
+  const fed = writeAll(typeof input === 'string' ? [Buffer.from(input)] : input, git.stdin)
+    .finally(() => git.stdin.end())
+    .catch((error: unknown) => {
+      // A command may exit without reading its input, and its exit status reports any real error.
+      if (errorCode(error) !== 'ERR_STREAM_PREMATURE_CLOSE') throw error;
+    });
   fed.catch(() => undefined);
   signal?.addEventListener('abort', git.stop);
   try {
