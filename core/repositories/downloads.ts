@@ -5,12 +5,14 @@ import {
   lfsPointersBelow,
   readTreeArchive,
   readFileObject,
+  readSmallFileObject,
   type ArchiveOptions,
   type GitObject,
 } from '@/platform/git/content';
 import { readArchiveWithLfs, type LfsContents } from '@/platform/git/lfs-archive';
 import { MAX_POINTER_BYTES, parseLfsPointer } from '@/platform/git/lfs-pointers';
 import { whileRefsStay } from '@/platform/git/ref-cache';
+import { stateOfRefs } from '@/platform/git/ref-state';
 import { sharedOutput } from '@/platform/git/spools';
 import type { Bytes } from '@/platform/io/bytes';
 import { errorMessage } from '@/platform/runtime/errors';
@@ -67,7 +69,7 @@ async function findFile(
   if (object.size > SMALL_BLOB_BYTES) return { object };
   return {
     object,
-    content: await readSmall(`${storageKey} ${object.id}`, () => readFileObject(storageKey, object)),
+    content: await readSmall(`${storageKey} ${object.id}`, () => readSmallFileObject(storageKey, object)),
   };
 }
 
@@ -141,5 +143,7 @@ export async function getArchive(
       ? readArchiveWithLfs(storageKey, commit, options, await lfsContentsOf(project, root))
       : namingBadDates(readTreeArchive(storageKey, commit, options));
   }
-  return { version, read: () => sharedOutput(JSON.stringify([storageKey, version, options]), compute) };
+  // With `export-subst`, an archive names the refs that point to its commit.
+  const key = JSON.stringify([storageKey, version, options, await stateOfRefs(storageKey)]);
+  return { version, read: () => sharedOutput(key, compute) };
 }

@@ -81,7 +81,7 @@ export async function serveGit(
       phase === 'result' ? gitRequestBody(incoming, maxRequestBytes(action), signal) : undefined;
     const outcome = await exchange({ protocol, userAgent, request, openResponse, signal });
     if (Buffer.isBuffer(outcome))
-      return sendBytes(context, type, banner ? Buffer.concat([toBytes(banner), outcome]) : outcome);
+      return sendBytes(context, type, ...(banner ? [toBytes(banner), outcome] : [outcome]));
     if (!outcome && !outgoing.headersSent) {
       throw request
         ? new BadRequest('Git could not make sense of the request.')

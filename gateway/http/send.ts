@@ -14,9 +14,15 @@ export function isFresh(context: GatewayContext, etag: string): boolean {
 export function sendBytes(
   { env: { outgoing } }: GatewayContext,
   headers: Record<string, string>,
-  content: Uint8Array,
+  ...parts: Uint8Array[]
 ): Response {
-  outgoing.writeHead(200, { ...headers, 'Content-Length': content.length }).end(content);
+  outgoing.writeHead(200, {
+    ...headers,
+    'Content-Length': parts.reduce((total, { length }) => total + length, 0),
+  });
+  const last = parts.pop();
+  for (const part of parts) outgoing.write(part);
+  outgoing.end(last);
   return RESPONSE_ALREADY_SENT;
 }
 

@@ -1,7 +1,6 @@
 import { buffer } from 'node:stream/consumers';
 import { LRUCache } from 'lru-cache';
 import { singleFlight } from '../async/single-flight';
-import type { Bytes } from '../io/bytes';
 import { readBlob } from './store';
 
 export const SMALL_BLOB_BYTES = 512 * 1024;
@@ -15,11 +14,11 @@ const cache = new LRUCache<string, Buffer>({
 const readOnce = singleFlight<Buffer>();
 
 /** Cached in memory. `key` names content that never changes, and the caller has already checked access. */
-export async function readSmall(key: string, read: () => Bytes): Promise<Buffer> {
+export async function readSmall(key: string, read: () => Promise<Buffer>): Promise<Buffer> {
   return (
     cache.get(key) ??
     readOnce(key, async () => {
-      const content = await buffer(read());
+      const content = await read();
       cache.set(key, content);
       return content;
     })
@@ -27,5 +26,5 @@ export async function readSmall(key: string, read: () => Bytes): Promise<Buffer>
 }
 
 export function readSmallBlob(digest: string): Promise<Buffer> {
-  return readSmall(digest, () => readBlob(digest));
+  return readSmall(digest, () => buffer(readBlob(digest)));
 }

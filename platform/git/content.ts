@@ -1,5 +1,5 @@
 import { lfsPointersIn, type LfsPointer } from './lfs-pointers';
-import { gitIn, repositoryPath } from './repository';
+import { bytesFromGitIn, gitIn, repositoryPath } from './repository';
 import { inGitSlot } from './slots';
 import { streamGit } from './stream';
 
@@ -46,6 +46,11 @@ export function lfsPointersBelow(storageKey: string, object: GitObject): AsyncGe
 
 export function readFileObject(storageKey: string, { id }: GitObject): AsyncIterable<Buffer> {
   return gitOutput(storageKey, ['cat-file', 'blob', id]);
+}
+
+/** Takes no slot, since it waits for no client. */
+export function readSmallFileObject(storageKey: string, { id }: GitObject): Promise<Buffer> {
+  return bytesFromGitIn(storageKey, ['cat-file', 'blob', id]);
 }
 
 export interface ArchiveOptions {

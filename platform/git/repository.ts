@@ -4,7 +4,7 @@ import { config } from '../config/config';
 import { makeFolder, sync } from '../io/files';
 import { errorMessage } from '../runtime/errors';
 import { explainFailure, requireWritableFolder } from './ownership';
-import { runGit } from './run';
+import { bytesFromGit, runGit } from './run';
 
 export const INITIAL_BRANCH = 'main';
 
@@ -57,8 +57,12 @@ export function inRepository(storageKey: string, args: string[]): string[] {
   return [`--git-dir=${repositoryPath(storageKey)}`, ...args];
 }
 
-export function gitIn(storageKey: string, args: string[], input?: string): Promise<string> {
-  return runGit(inRepository(storageKey, args), input).catch(async (error: unknown) => {
+export async function gitIn(storageKey: string, args: string[], input?: string): Promise<string> {
+  return (await bytesFromGitIn(storageKey, args, input)).toString();
+}
+
+export function bytesFromGitIn(storageKey: string, args: string[], input?: string): Promise<Buffer> {
+  return bytesFromGit(inRepository(storageKey, args), input).catch(async (error: unknown) => {
     await explainFailure(repositoryPath(storageKey), errorMessage(error));
     throw error;
   });

@@ -32,10 +32,10 @@ export function withSettings(args: string[], settings: string[] = []): string[] 
   return [...[durable, ...settings].flatMap((setting) => ['-c', setting]), ...args];
 }
 
-async function runNow(args: string[], input: string): Promise<string> {
+async function runNow(args: string[], input: string): Promise<Buffer> {
   const {
     status,
-    stdout = '',
+    stdout = Buffer.alloc(0),
     stderr,
   } = await launchShort({ args: withSettings(args), env: gitEnv(), input });
   if (status !== 0) throw new Error(`Command failed with ${status}: git ${args.join(' ')}\n${stderr}`);
@@ -43,8 +43,12 @@ async function runNow(args: string[], input: string): Promise<string> {
 }
 
 /** Runs a short command, a few at a time, and returns its output. */
-export function runGit(args: string[], input = ''): Promise<string> {
+export function bytesFromGit(args: string[], input = ''): Promise<Buffer> {
   return processWide('short-git-commands', () => pLimit(MAX_SHORT_COMMANDS))(runNow, args, input);
+}
+
+export async function runGit(args: string[], input = ''): Promise<string> {
+  return (await bytesFromGit(args, input)).toString();
 }
 
 /** Starts a streaming command. Git ends its own children when it is stopped. */

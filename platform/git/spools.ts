@@ -1,10 +1,10 @@
 // Packs and archives that several clients ask for are computed once, and kept in files.
-import { pipeline } from 'node:stream/promises';
 import { LRUCache } from 'lru-cache';
 import { config } from '../config/config';
 import { currentRequest, withRequest } from '../http/request-context';
 import type { Bytes } from '../io/bytes';
 import { Spool } from './spool';
+import { once } from 'node:events';
 
 const spools = new LRUCache<string, Spool>({
   max: 256,
@@ -54,8 +54,13 @@ export function sharedSpool(
 export async function* sharedOutput(key: string, read: () => Bytes): Bytes {
   const request = currentRequest();
   const { spool } = sharedSpool(key, async (link) => {
-    const copy = (): Promise<void> =>
-      pipeline(read(), link.input, { end: false, signal: link.abandoned.signal });
+    async function copy(): Promise<void> {
+      // `pipeline` with a signal would read a generator to its end all the same.
+      for await (const chunk of read()) {
+        link.abandoned.signal.throwIfAborted();
+        if (!link.input.write(chunk)) await once(link.input, 'drain');
+      }
+    }
     // Git's slot then goes by all the readers, and not by the first.
     await (request ? withRequest({ ...request, link }, copy) : copy());
     return true;

@@ -61,11 +61,12 @@ function windDown(git: GitProcess): void {
 
 type Rewrite = (output: Bytes) => Bytes;
 
-async function runExchange(
+/** `exchangeWithGit`, for a caller that holds a slot. */
+export async function runExchange(
   service: GitService,
   storageKey: string,
   { protocol, request, openResponse, signal, fastForwardOnly }: GitExchange,
-  rewrite: Rewrite,
+  rewrite: Rewrite = (output) => output,
 ): Promise<boolean> {
   const gitDir = repositoryPath(storageKey);
   const isPush = service === 'receive-pack';
@@ -76,6 +77,8 @@ async function runExchange(
     [service, '--stateless-rpc', ...mode, gitDir],
     [...settingsFor(service, fastForwardOnly), ...admission],
     protocol ? { GIT_PROTOCOL: protocol } : {},
+    // The commands that check a pushed pack would outlive receive-pack.
+    { ownGroup: isPush },
   );
   const stdout = isPush ? git.stdout.pipe(new PassThrough()) : git.stdout;
   function stop(): void {
@@ -123,7 +126,7 @@ export async function exchangeWithGit(
   service: GitService,
   storageKey: string,
   exchange: GitExchange,
-  rewrite: Rewrite = (output) => output,
+  rewrite?: Rewrite,
 ): Promise<boolean> {
   const release = await takeGitSlot(exchange.signal, exchange.link);
   return runExchange(service, storageKey, exchange, rewrite).finally(release);

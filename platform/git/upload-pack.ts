@@ -6,8 +6,9 @@ import { metrics } from '../observability/metrics';
 import { currentRequest } from '../http/request-context';
 import { whileRefsStay } from './ref-cache';
 import { stateOfRefs } from './ref-state';
+import { takeGitSlot } from './slots';
 import { sharedSpool } from './spools';
-import { exchangeWithGit, type GitExchange } from './transport';
+import { exchangeWithGit, runExchange, type GitExchange } from './transport';
 
 const MAX_REQUEST_BYTES = 256 * 1024;
 
@@ -34,7 +35,7 @@ async function peek(request: Bytes): Promise<{ whole?: Buffer; bytes: () => Byte
   return { bytes: rejoined };
 }
 
-/** Git's whole answer. Null if it is too long, and undefined if Git has refused. */
+/** Git's whole answer. Null if it is too long, and undefined if Git has refused. The caller holds a slot. */
 async function collect(
   storageKey: string,
   protocol: string | undefined,
@@ -59,7 +60,7 @@ async function collect(
     signal: stop.signal,
   };
   try {
-    const succeeded = await exchangeWithGit('upload-pack', storageKey, exchange);
+    const succeeded = await runExchange('upload-pack', storageKey, exchange);
     return size > MAX_LISTING_BYTES ? null : succeeded ? Buffer.concat(chunks) : undefined;
   } catch (error) {
     if (size > MAX_LISTING_BYTES) return null;
@@ -74,17 +75,22 @@ let capabilities: Buffer | null | undefined;
 /** For an advertisement, or `ls-refs`. */
 async function listing(
   storageKey: string,
-  protocol: string | undefined,
+  { protocol, signal }: GitExchange,
   request?: Buffer,
 ): Promise<Buffer | null | undefined> {
+  const compute = (): ReturnType<typeof collect> => collect(storageKey, protocol, request);
+  const admit = (): Promise<() => void> => takeGitSlot(signal);
   if (request || protocol !== 'version=2')
-    return whileRefsStay(storageKey, `refs ${protocol} ${request && hash('sha256', request, 'base64')}`, () =>
-      collect(storageKey, protocol, request),
+    return whileRefsStay(
+      storageKey,
+      `refs ${protocol} ${request && hash('sha256', request, 'base64')}`,
+      compute,
+      admit,
     );
   // Git shows its user the text of an error only in answer to this first request, so the repository is looked at.
   await stateOfRefs(storageKey);
   // Protocol v2 starts with its capabilities, which are the same for every repository.
-  return (capabilities ??= await collect(storageKey, protocol, undefined));
+  return (capabilities ??= await whileRefsStay(storageKey, 'capabilities', compute, admit));
 }
 
 /**
@@ -100,7 +106,7 @@ export async function exchangeForFetch(storageKey: string, exchange: GitExchange
     !request ||
     (protocol === 'version=2' && whole?.includes('command=ls-refs') && !whole.includes('command=fetch'))
   )
-    return (await listing(storageKey, protocol, whole)) ?? unshared();
+    return (await listing(storageKey, exchange, whole)) ?? unshared();
   if (!whole?.includes('want ') || config().gitCacheBytes === 0) return unshared();
 
   const key = `${storageKey} ${protocol} ${hash('sha256', whole, 'hex')} ${await stateOfRefs(storageKey)}`;

@@ -29,16 +29,16 @@ const MAX_STDERR_LENGTH = 4000;
 
 /**
  * @param {Command} command
- * @returns {Promise<Ending & { stdout: string }>}
+ * @returns {Promise<Ending & { stdout: Buffer }>}
  */
 export function runChild({ args, env, input }) {
   return new Promise((resolve) => {
     const options = { cwd: '/', env, timeout: COMMAND_TIMEOUT_MS, maxBuffer: MAX_OUTPUT_BYTES };
-    const child = execFile('git', args, options, (error, stdout, stderr) =>
+    const child = execFile('git', args, { ...options, encoding: 'buffer' }, (error, stdout, stderr) =>
       resolve({
         status: error ? (error.code ?? error.signal ?? 1) : 0,
         stdout,
-        stderr: stderr.slice(-MAX_STDERR_LENGTH).trim(),
+        stderr: stderr.subarray(-MAX_STDERR_LENGTH).toString().trim(),
       }),
     );
     // Ignore EPIPE: a command may exit without reading its input, and its exit status reports any real error.

@@ -29,6 +29,8 @@ class Launcher {
       cwd: '/',
       env: { NODE_ENV: process.env.NODE_ENV },
       detached: true,
+      // As JSON, Git's output could grow sixfold.
+      serialization: 'advanced',
       stdio: ['ignore', 'ignore', 'inherit', 'ipc'],
     });
     const giveUp = (): void => {
@@ -78,7 +80,7 @@ export function startGitLauncher(root: string): { stop: () => void } {
   };
 }
 
-export function launchShort(command: Command): Promise<Ending & { stdout?: string }> {
+export function launchShort(command: Command): Promise<Ending & { stdout?: Buffer }> {
   const { launcher } = slot();
   if (!launcher) return runChild(command);
   return new Promise((resolve) => launcher.send({ run: command }, ({ ending }) => ending && resolve(ending)));
@@ -95,7 +97,7 @@ export async function launchStreaming(command: Command): Promise<GitProcess> {
     };
   }
   return new Promise((resolve, reject) => {
-    let stdin: Writable = new PassThrough().resume();
+    let stdin: Writable = new PassThrough().resume().on('error', () => undefined);
     let end: (ending: Ending) => void;
     const ended = new Promise<Ending>((settle) => (end = settle));
     const stop = launcher.send({ start: command }, ({ stream, ending }, socket) => {

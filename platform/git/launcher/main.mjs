@@ -8,7 +8,7 @@ import { runChild, startChild } from './children.mjs';
 const NICENESS = 5;
 
 /** @typedef {{ id: number, run?: import('./children.mjs').Command, start?: import('./children.mjs').Command }} Order Without a command, it stops one. */
-/** @typedef {{ id: number, stream?: 'stdin' | 'stdout', ending?: import('./children.mjs').Ending & { stdout?: string } }} Report */
+/** @typedef {{ id: number, stream?: 'stdin' | 'stdout', ending?: import('./children.mjs').Ending & { stdout?: Buffer } }} Report */
 
 try {
   setPriority(Math.min(19, getPriority() + NICENESS));
