@@ -29,6 +29,7 @@ const LONG_TESTS = {
     'access/external-authorization.test.ts',
     'ci/untrusted-variables.test.ts',
     'git/downloads.test.ts',
+    'git/launcher.test.ts',
     'packages/bad-uploads.test.ts',
     'registry/storage.test.ts',
     'server/lifecycle.test.ts',

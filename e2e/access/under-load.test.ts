@@ -15,20 +15,27 @@ async function readsOf({ project, bearerOf }, token, head) {
   );
   const packages = packageClient(project, { authorization: basic(token.username, token.token) });
   const { digest } = (await withBearer.get('manifests/v1')).json.config;
-  return [
+  const ofNames = [
     () => withBearer.get('manifests/v1'),
+    () => withBearer.get('tags/list'),
     () => withSecret.get('manifests/v1'),
     () => withBearer.get(`blobs/${digest}`),
     () => packages.get('npm/widget'),
     () => packages.get('npm/widget/-/widget-1.0.0.tgz'),
-    () =>
-      packages.send(
-        'POST',
-        `${project.http_url_to_repo}/git-upload-pack`,
-        `0032want ${head}\n00000009done\n`,
-        { 'content-type': 'application/x-git-upload-pack-request' },
-      ),
   ];
+  const uploadPack = (body, headers) =>
+    packages.send('POST', `${project.http_url_to_repo}/git-upload-pack`, body, {
+      'content-type': 'application/x-git-upload-pack-request',
+      ...headers,
+    });
+  const ofGit = [
+    () => uploadPack(`0032want ${head}\n00000009done\n`),
+    () => uploadPack('0014command=ls-refs\n0000', { 'git-protocol': 'version=2' }),
+    () => packages.get(`${project.http_url_to_repo}/info/refs?service=git-upload-pack`),
+    () => packages.get(`${project.web_url}/-/raw/main/README.md`),
+    () => packages.get(`${project.web_url}/-/archive/main/main.tar.gz`),
+  ];
+  return { ofNames, all: [...ofNames, ...ofGit] };
 }
 
 /** What is used, what ends it, and the status after that. */
@@ -97,12 +104,12 @@ it.each(ENDINGS)(
     const scene = await loadScene();
     const head = await git((await clone(remote(scene.project, scene.token))).folder, 'rev-parse', 'HEAD');
     const bystander = await scene.root.deployToken(scene.project, { scopes: READ_ALL });
-    const [all, otherReads] = [
+    const [{ all, ofNames }, { all: otherReads }] = [
       await readsOf(scene, scene.credentials[credential], head),
       await readsOf(scene, bystander, head),
     ];
-    // Name patterns say nothing about Git, which is the last.
-    const reads = ending.includes('names') ? all.slice(0, -1) : all;
+    // Name patterns say nothing about Git.
+    const reads = ending.includes('names') ? ofNames : all;
     const seen = { before: [], during: [], after: [], bystander: [] };
     let phase = 'before';
 

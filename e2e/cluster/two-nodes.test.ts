@@ -1,12 +1,13 @@
 import { randomBytes } from 'node:crypto';
 import { readdirSync } from 'node:fs';
 import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { afterAll, beforeAll, expect, it } from 'vitest';
 import { admin, basic, PASSWORD } from '../support/api';
 import { containerClients, creds, outcome } from '../support/container-clients';
 import { expectContents, fillInstance } from '../support/contents';
 import { queueJob } from '../support/garbage';
-import { advertise } from '../support/git';
+import { advertise, commit, git, newRepository, remote } from '../support/git';
 import { startBalancer } from '../support/nginx';
 import { blob, image, index, layoutHolds, layoutOf, PUSH, registryClient } from '../support/oci';
 import { startPooledPostgres } from '../support/postgres';
@@ -100,6 +101,39 @@ it('refuses on one node, at the next request, what was revoked on the other', as
     expect((await fetchThere()).status).toBe(200);
     await admin(here).delete(`${project.api}/deploy_tokens/${doomed.id}`);
     expect(await fetchThere()).toMatchObject({ status: 401, text: expect.stringContaining('revoked') });
+  }
+});
+
+it('shows a push in the next poll, raw file and archive of every node, however often they were asked before', async () => {
+  const polled = await admin(front).project();
+  const reader = await admin(front).deployToken(polled);
+  const writer = await admin(front).member(polled, 'maintainer');
+  const on = (node) => ({ http_url_to_repo: `${node.url}/${polled.fullPath}.git` });
+  const folder = await newRepository();
+  const read = async (node, path) =>
+    (
+      await fetch(`${node.url}/${polled.fullPath}/-/${path}`, {
+        headers: { authorization: basic(reader.username, reader.token) },
+      })
+    ).text();
+  const seenBy = (node) =>
+    Promise.all([
+      ...[0, 2].map((version) =>
+        git(folder, '-c', `protocol.version=${version}`, 'ls-remote', remote(on(node), reader)),
+      ),
+      read(node, 'raw/main/file'),
+      read(node, 'archive/main/main.tar'),
+    ]);
+
+  for (let round = 0; round < 4; round++) {
+    const content = `written in round ${round}`;
+    const id = await commit(folder, 'file', content);
+    await git(folder, 'push', remote(on(nodes[round % 2]), writer), 'main');
+    const expected = [id, id, content, content].map((text) => expect.stringContaining(text));
+    for (const node of nodes) expect(await seenBy(node)).toEqual(expected);
+    // Refs that have only just changed are not cached.
+    await sleep(100);
+    for (const node of [...nodes, ...nodes]) expect(await seenBy(node)).toEqual(expected);
   }
 });
 
