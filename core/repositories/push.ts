@@ -6,6 +6,7 @@ import { authorizeLocally } from '../access/authorize';
 import type { Caller } from '../access/caller';
 import { mayRewriteHistory, refDenial, type RefDenial } from '../access/push-limits';
 import { actorOf } from '../audit/actor';
+import { CoreError } from '../errors';
 import { findNamespace } from '../namespace-tree/find';
 import { refTo } from '../namespace-tree/ref';
 import {
@@ -14,6 +15,7 @@ import {
   protectionRefusal,
   pushLevelOf,
   refuseNamesake,
+  type ProtectionOf,
 } from '../protected-refs/decide';
 import { lackOfRoom } from '../quota/room';
 import { settleDefaultBranch } from './default-branch';
@@ -46,13 +48,28 @@ export async function receivePush(
   let recordDrops: Awaited<ReturnType<typeof watchForDrops>> | undefined;
   let hasReachedGit = false;
 
+  const decide = (): ReturnType<typeof authorizeLocally> =>
+    authorizeLocally(caller, 'repository:push', 'project', () => findNamespace(refTo(granted)));
+
+  async function lapseOf(changes: RefChange[], protectedBefore: ProtectionOf): Promise<string | undefined> {
+    const grant = await decide().catch((error: unknown) => {
+      if (!(error instanceof CoreError)) throw error;
+    });
+    if (!grant) return 'you may no longer push to this project';
+    const [protectionOf, level] = [
+      await loadProtection(grant.namespace),
+      pushLevelOf(caller, grant.accessLevel),
+    ];
+    const isAffected = ({ ref, kind }: RefChange): unknown =>
+      protectionRefusal(protectionOf(ref), kind, level) ??
+      (kind === 'update' && forceRefusal(protectionOf(ref)) && !forceRefusal(protectedBefore(ref)));
+    return changes.some(isAffected)
+      ? 'a ref of this push has been protected meanwhile; push again'
+      : undefined;
+  }
+
   async function loadRules(): Promise<PushRules> {
-    const { namespace: project, accessLevel } = await authorizeLocally(
-      caller,
-      'repository:push',
-      'project',
-      () => findNamespace(refTo(granted)),
-    );
+    const { namespace: project, accessLevel } = await decide();
     const [noRoom, protectionOf, refs] = await Promise.all([
       lackOfRoom(project),
       loadProtection(project),
@@ -75,6 +92,7 @@ export async function receivePush(
         return refusal;
       },
       forceRefusalOf: ({ ref }) => (addsOnly ? 'non-fast-forward' : forceRefusal(protectionOf(ref))),
+      lapseOf: (changes) => lapseOf(changes, protectionOf),
       async beforeGit(changes) {
         hasReachedGit = changes.length > 0;
         if (!addsOnly) recordDrops = await watchForDrops(project, await actorOf(caller), changes);

@@ -25,10 +25,13 @@ export interface PushRules {
   forceRefusalOf: (change: RefChange) => string | undefined;
   /** Called with the changes that Git is about to get. */
   beforeGit: (changes: RefChange[]) => Promise<void>;
+  /** Why changes that were allowed are so no longer, if that is the case. */
+  lapseOf: (changes: RefChange[]) => Promise<string | undefined>;
   /** Without a reason, the ref has moved. */
   onResult: (ref: string, reason: string | undefined, wasForced?: boolean) => void;
 }
 
+const RECHECK_MS = 1000;
 const NOT_FORWARD = 'non-fast-forward';
 
 const FORCED_IN_COMPANY =
@@ -113,6 +116,7 @@ export async function exchangeForPush(
   const list = await readCommandList(reader);
   if (!list) return false;
   // Only now, since the client decides how long its list takes to arrive.
+  let decidedAt = performance.now();
   const rules = await loadRules();
   const { commands, capabilities } = list;
   const hasSideBand = capabilities.includes('side-band-64k');
@@ -146,16 +150,28 @@ export async function exchangeForPush(
   await rules.beforeGit(changes);
   const fastForwardOnly = changes.some((change) => change.kind === 'update' && rules.forceRefusalOf(change));
   const head = toBytes(writeCommandList({ ...list, commands: allowed }));
+  let lapse: string | undefined;
+  // The client also decides how long its pack takes. Git does nothing with a pack that is cut short.
   async function* request(): Bytes {
     yield head;
-    yield* reader.rest();
+    for await (const chunk of reader.rest()) {
+      if (!lapse && performance.now() - decidedAt > RECHECK_MS) {
+        decidedAt = performance.now();
+        lapse = await rules.lapseOf(changes);
+      }
+      if (!lapse) yield chunk;
+    }
   }
+  const review = reviewerOf(storageKey, list, rules);
   return exchangeWithGit(
     'receive-pack',
     storageKey,
     { ...exchange, fastForwardOnly, request: request() },
     wantsReport
-      ? (output) => amendReport(output, refusals, hasSideBand, reviewerOf(storageKey, list, rules))
+      ? (output) =>
+          amendReport(output, refusals, hasSideBand, (ref, reason) =>
+            review(ref, reason && (lapse ?? reason)),
+          )
       : undefined,
   );
 }
