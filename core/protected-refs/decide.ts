@@ -83,16 +83,22 @@ export function forceRefusal(protection: Protection | undefined): string | undef
     : undefined;
 }
 
-/** A client that asks for a protected branch or tag by its short name could get the new ref in its place. */
+/** A client that asks for a protected branch or tag by its short name could get another ref of that name in its place. */
 export function refuseNamesake(
   { ref, kind }: RefChange,
   existing: { has: (ref: string) => boolean },
   protectionOf: ProtectionOf,
 ): string | undefined {
-  if (kind !== 'create') return undefined;
+  if (kind === 'delete' || (kind === 'update' && protectionOf(ref))) return undefined;
   const name = ref.replace(/^refs\/((heads|tags|remotes|origin)\/)*/, '');
-  const namesake = [`refs/heads/${name}`, `refs/tags/${name}`].find(
-    (other) => other !== ref && existing.has(other) && protectionOf(other),
+  const others = [`refs/heads/${name}`, `refs/tags/${name}`].filter(
+    (other) => other !== ref && existing.has(other),
   );
-  return namesake && `this name would be mistaken for a protected ${protectionOf(namesake)?.kind}`;
+  const guarded = others.map(protectionOf).find(Boolean);
+  if (guarded) return `this name would be mistaken for a protected ${guarded.kind}`;
+  const protection = others.length > 0 ? protectionOf(ref) : undefined;
+  return (
+    protection &&
+    `a ${protection.kind === 'tag' ? 'branch' : 'tag'} has this name, and would be mistaken for this protected ${protection.kind}; delete it first`
+  );
 }

@@ -1,3 +1,7 @@
+import { execFileSync } from 'node:child_process';
+import { readdirSync } from 'node:fs';
+import { join } from 'node:path';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { expect, it } from 'vitest';
 import { pktLine } from '@/platform/git/pkt-line';
 import { basic } from '../support/api';
@@ -196,4 +200,62 @@ it('takes no push whose effect it could not record', async () => {
   expect(await push(developer, ':refs/heads/topic')).toBe('ok');
   expect(await push(developer, ':refs/heads/topic', 'main')).toBe('ok');
   expect(await trash()).toHaveLength(1);
+});
+
+it('lets no branch that came first pose as a protected tag', async () => {
+  const { root, group, developer, maintainer, folder, push } = await scene();
+  expect(await push(developer, 'main:refs/heads/v1', 'main:refs/heads/v2')).toBe('ok');
+  expect(await push(maintainer, 'main:refs/tags/v1')).toBe('ok');
+  await root.create(`${group.api}/protected_tags`, { name: 'v*' });
+  await commit(folder, 'a', 'a');
+  expect(await push(developer, 'main:refs/heads/v1')).toContain('mistaken for a protected tag');
+  expect(await push(maintainer, 'main:refs/tags/v2')).toContain('a branch has this name');
+  expect(await push(maintainer, ':refs/heads/v2')).toBe('ok');
+  expect(await push(maintainer, 'main:refs/tags/v2')).toBe('ok');
+});
+
+it.each([
+  ['nothing changes', () => undefined, 'ok refs/heads/main'],
+  [
+    'its branch is protected',
+    ({ root, project }) =>
+      root.create(`${project.api}/protected_branches`, { name: 'main', push_access_level: 30 }),
+    'ng refs/heads/main a ref of this push has been protected meanwhile',
+  ],
+  [
+    'its user is removed',
+    ({ root, project, developer }) => root.delete(`${project.api}/members/${developer.id}`),
+    'ng refs/heads/main you may no longer push',
+  ],
+])('judges a forced push again if, while its pack arrives, %s', async (_, change, report) => {
+  const made = await scene();
+  const { root, project, developer, folder, tipOf, rewrite } = made;
+  const from = await tipOf('main');
+  await rewrite();
+  const to = await git(folder, 'rev-parse', 'HEAD');
+  const pack = execFileSync('git', ['pack-objects', '--stdout', '--revs', '-q'], {
+    cwd: folder,
+    input: 'HEAD\n',
+  });
+  async function* slowly() {
+    yield Buffer.from(`${pktLine(`${from} ${to} refs/heads/main\0report-status`)}0000`);
+    yield pack.subarray(0, 12);
+    const objects = join(await repositoryFolder(project), 'objects');
+    await expect.poll(() => readdirSync(objects).join()).toContain('incoming');
+    await change(made);
+    await sleep(1100);
+    yield pack.subarray(12);
+  }
+  const answer = await fetch(`${project.http_url_to_repo}/git-receive-pack`, {
+    method: 'POST',
+    headers: {
+      authorization: basic(developer.username, developer.token),
+      'content-type': 'application/x-git-receive-pack-request',
+    },
+    body: slowly(),
+    duplex: 'half',
+  });
+  expect(await answer.text()).toContain(report);
+  const { commit: tip } = (await root.get(`${project.api}/repository/branches/main`)).body;
+  expect(tip.id).toBe(report.startsWith('ok') ? to : from);
 });
