@@ -131,6 +131,7 @@ export async function finishUpload(
 ): Promise<string> {
   const started = await load(image, id);
   const digest = requireDigest(claimedDigest);
+  if (last.length !== 0) await requireRoom(image.project, { isUpload: true });
   const upload = await claim(await append(started, last));
   const [only, ...more] = upload.chunkIds;
   try {

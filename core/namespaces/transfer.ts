@@ -11,6 +11,7 @@ import { lockForDeletion } from '../namespace-tree/lock';
 import type { NamespaceRef } from '../namespace-tree/ref';
 import { atOrBelow, idsAtAndAbove, topLevelIdOf } from '../namespace-tree/subtree';
 import { enterWithClaims, leaveWithClaims, versionsThatWouldShadow } from '../packages/moved-names';
+import { roomUncounted } from '../quota/room';
 import { usageAt } from '../storage/usage';
 import { namespaceChanges } from './changes';
 import { namesBelow } from './full-names';
@@ -51,8 +52,10 @@ async function requireFits(client: Transaction, root: Namespace, target: Namespa
   const id = topLevelIdOf(target);
   const { storageLimitBytes: limit } = await client.namespace.findUniqueOrThrow({ where: { id } });
   if (limit === null || id === topLevelIdOf(root)) return;
-  const { used: brought } = await usageAt(root.id, client);
-  if (brought + (await usageAt(id, client)).used > limit) throw brokenRule('no-room');
+  const [brought, there] = [await usageAt(root.id, client), await usageAt(id, client)];
+  const used = brought.used + there.used;
+  const deleted = brought.bytes.deleted + there.bytes.deleted;
+  if (used > limit || used + deleted > limit + roomUncounted(limit)) throw brokenRule('no-room');
 }
 
 /** Throws why a transfer cannot be made, except for a former path that is in the way. */

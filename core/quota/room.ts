@@ -16,7 +16,13 @@ const findQuota = lookup<
   Record<'limit' | 'used' | 'uploads' | 'deleted', number> & { path: string }
 >(
   { id: 'int' },
-  `SELECT full_path AS path, storage_limit_bytes AS "limit", used, deleted, uploads + (
+  `SELECT full_path AS path, storage_limit_bytes AS "limit", used, deleted + (
+     WITH RECURSIVE gone (id) AS (
+       SELECT top.id
+       UNION SELECT namespace_id FROM gone, deletions JOIN namespaces parent ON parent.id = deletions.parent_id
+       WHERE gone.id = ANY(parent.ancestor_ids || parent.id))
+     SELECT coalesce(sum(bytes), 0)::float8 FROM gone JOIN namespaces n ON n.id = gone.id OR n.ancestor_ids @> ARRAY[gone.id]
+     JOIN ${KEPT_BYTES} kept ON namespace_id = n.id WHERE gone.id <> top.id) AS deleted, uploads + (
      SELECT coalesce(sum(u.size), 0)::float8 FROM image_uploads u JOIN images i ON i.id = image_id JOIN namespaces n ON n.id = project_id
      WHERE n.ancestor_ids[1] = top.id) AS uploads
    FROM (SELECT * FROM namespaces WHERE id = asked.id AND storage_limit_bytes IS NOT NULL OFFSET 0) top, LATERAL (
@@ -26,12 +32,16 @@ const findQuota = lookup<
      FROM namespaces n JOIN ${KEPT_BYTES} kept ON namespace_id = n.id WHERE n.ancestor_ids @> ARRAY[top.id]) totals`,
 );
 
+export function roomUncounted(limit: number): number {
+  return Math.max(limit, LEAST_ROOM_UNCOUNTED);
+}
+
 /** Why nothing more can be stored in a project, if that is so, in one line of ASCII. */
 export async function lackOfRoom(place: Place, { isUpload = false } = {}): Promise<string | undefined> {
   const quota = await findQuota({ id: topLevelIdOf(place) });
   if (!quota) return undefined;
   const { path, limit, used, uploads, deleted } = quota;
-  const uncounted = Math.max(limit, LEAST_ROOM_UNCOUNTED);
+  const uncounted = roomUncounted(limit);
   if (used >= limit)
     return `The group ${path} has reached its storage limit of ${inBinaryUnits(limit)}. Delete something, or ask an administrator to raise the limit.`;
   if (used + deleted >= limit + uncounted)

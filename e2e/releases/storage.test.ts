@@ -96,4 +96,27 @@ it('bounds the trash and unfinished pushes, which do not count towards the limit
   const id = (await start()).headers['docker-upload-uuid'];
   await query('UPDATE image_uploads SET size = 11 * 2 ^ 30 WHERE id = $1', [id]);
   expect((await start()).message).toContain('unfinished pushes');
+  const { digest, bytes } = blob();
+  expect((await registry.send('PUT', `blobs/uploads/${id}?digest=${digest}`, bytes)).message).toContain(
+    'unfinished pushes',
+  );
+});
+
+it('holds deleted projects, and what a transfer brings, to the bound of the trash', async () => {
+  const [limited, { root, project, registry, deleter }] = [await releaseScene(), await releaseScene()];
+  await deleter.send('DELETE', `manifests/${(await registry.push(artifact())).digest}`);
+  await query('UPDATE trash_items SET size = 11 * 2 ^ 30 WHERE project_id = $1', [project.id]);
+  const setLimit = (bytes) => root.put(limited.group.api, { storage_limit_bytes: bytes });
+  const transfer = async () =>
+    (await root.put(`${project.api}/transfer`, { namespace: limited.group.id })).status;
+  const start = async () => (await limited.registry.send('POST', 'blobs/uploads/')).status;
+  await setLimit(1_000_000);
+  expect(await transfer()).toBe(403);
+  await setLimit(null);
+  expect(await transfer()).toBe(200);
+  await setLimit(1_000_000);
+  await root.delete(project.api);
+  expect(await start()).toBe(403);
+  await root.delete(`${project.api}?permanently_remove=true`);
+  expect(await start()).toBe(202);
 });
