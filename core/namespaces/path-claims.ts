@@ -17,7 +17,7 @@ export interface PathClaim {
   /** The former holder, or the nearest group above it that still exists. */
   guardian: Namespace | null;
   /** Absent for a former path. */
-  held?: { id: number; userIds: number[] };
+  held?: { id: number; userIds: number[]; deletedHolderId: number | null };
 }
 
 /**
@@ -51,11 +51,11 @@ export async function claimsFrom(
   });
   return [
     ...former.map(({ pathKey, namespace }) => ({ pathKey, kind: namespace.kind, guardian: namespace })),
-    ...held.map(({ id, pathKey, kind, guardian, users }) => ({
+    ...held.map(({ id, pathKey, kind, guardian, users, deletedHolderId }) => ({
       pathKey,
       kind,
       guardian,
-      held: { id, userIds: users.map(({ userId }) => userId) },
+      held: { id, userIds: users.map(({ userId }) => userId), deletedHolderId },
     })),
   ];
 }

@@ -43,8 +43,12 @@ function requireOwnPath({ fullPath }: Namespace, given: string = fullPath): void
   if (given.trim().toLowerCase() !== fullPath.toLowerCase()) throw invalid('fullPath', 'notItsPath');
 }
 
-async function requireMayDestroy(user: UserIdentity, namespace: Namespace): Promise<void> {
-  const guard = await guardAgainst(db(), user, namespace);
+async function requireMayDestroy(
+  client: Transaction,
+  user: UserIdentity,
+  namespace: Namespace,
+): Promise<void> {
+  const guard = await guardAgainst(client, user, namespace);
   if (guard) throw new CoreError({ type: 'rule', rule: 'holds-releases', names: [guard.fullPath] });
 }
 
@@ -52,8 +56,12 @@ async function requireMayDestroy(user: UserIdentity, namespace: Namespace): Prom
 export async function purgeDeleted(caller: Caller, ref: NamespaceRef, fullPath?: string): Promise<void> {
   const opened = await openDeletion(caller, ref);
   requireOwnPath(opened.deletion.namespace, fullPath);
-  await requireMayDestroy(opened.user, inFormerPlace(opened.deletion));
-  await withDeletion(opened, (transaction, deletion) => purge(transaction, deletion, opened.user));
+  await withDeletion(opened, async (transaction, deletion) => {
+    // A deleted group is cut off from the groups above it, whose rules would go unheeded.
+    if (deletion.parent?.deletedAt) throw brokenRule('parent-deleted');
+    await requireMayDestroy(transaction, opened.user, inFormerPlace(deletion));
+    await purge(transaction, deletion, opened.user);
+  });
   await onHost(REMOVE_DELETED, null).catch((error: unknown) =>
     log().warn({ err: error }, 'left deleted repositories to garbage collection'),
   );
@@ -64,7 +72,7 @@ export async function purgeNamespace(caller: Caller, ref: NamespaceRef, fullPath
   if (!(await findNamespace(ref))) return purgeDeleted(caller, ref, fullPath);
   const { namespace, user } = await authorizeUser(caller, 'namespace:delete', ref);
   if ('path' in ref && (await findDeletion(user, ref))) throw brokenRule('ambiguous-path');
-  await requireMayDestroy(user, namespace);
+  await requireMayDestroy(db(), user, namespace);
   // Not by a former path, which the caller may take for something else.
   if ('path' in ref) requireOwnPath(namespace, ref.path);
   requireOwnPath(namespace, fullPath);

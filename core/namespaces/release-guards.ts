@@ -3,6 +3,7 @@ import { accessLevelOf } from '../access/access-level';
 import type { UserIdentity } from '../access/caller';
 import { idsAtAndAbove } from '../namespace-tree/subtree';
 import { ROLES } from '../roles';
+import type { PathClaim } from './path-claims';
 
 /** Those of these groups and projects whose rules for releases only their Owners can lift. */
 export function guardsOfReleases(client: Transaction, ids: number[]): Promise<Namespace[]> {
@@ -33,4 +34,20 @@ export async function guardAgainst(
   place: Pick<Namespace, 'id' | 'ancestorIds'>,
 ): Promise<Namespace | undefined> {
   return firstNotOwned(client, user, await guardsOfReleases(client, idsAtAndAbove(place)));
+}
+
+/** Whether one of these paths was that of a deleted group or project with such rules, whose Owner the user is not. */
+export async function isGuardedByDeleted(
+  client: Transaction,
+  user: UserIdentity,
+  claims: PathClaim[],
+): Promise<boolean> {
+  for (const { guardian, held } of claims) {
+    const holder =
+      held?.deletedHolderId && (await client.namespace.findUnique({ where: { id: held.deletedHolderId } }));
+    if (!holder || !(await guardAgainst(client, user, holder))) continue;
+    // What is deleted no longer knows the groups above it, whose Owners own it too.
+    if (!guardian || (await firstNotOwned(client, user, [guardian]))) return true;
+  }
+  return false;
 }

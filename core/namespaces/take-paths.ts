@@ -5,7 +5,7 @@ import { invalid } from '../errors';
 import { possibleProjectPaths } from '../images/names';
 import { atOrBelow } from '../namespace-tree/subtree';
 import { claimsFrom, claimsOpenTo, dropClaims, holdClaims, type PathClaim } from './path-claims';
-import { guardAgainst } from './release-guards';
+import { guardAgainst, isGuardedByDeleted } from './release-guards';
 
 /** A group or project, and a claim whose names it would answer for. */
 export interface TakeOver {
@@ -108,6 +108,7 @@ export async function takePaths(
   if (!taken.every((claim) => open.has(claim))) throw invalid('path', 'pathHeld');
   for (const guardian of new Map(taken.map(({ guardian }) => [guardian?.id, guardian])).values())
     if (guardian && (await guardAgainst(transaction, user, guardian))) throw invalid('path', 'pathProtected');
+  if (await isGuardedByDeleted(transaction, user, taken)) throw invalid('path', 'pathProtected');
 
   // A claim that is only partly taken stays, so that nobody else gets the rest of its names.
   const replaced = overlaps.filter((each) => isSamePath(each) && each.taker.kind === each.claim.kind);

@@ -134,3 +134,30 @@ it('keeps serving the version that another project published while one was delet
     ),
   ).toEqual(['new', 'old']);
 });
+
+it('lets no Owner of a subgroup destroy protected releases by deleting the subgroup first', async () => {
+  const { root, group } = await releaseScene({ recommended_protection: true });
+  const subgroup = await root.group(group);
+  const [project, { client }] = [await root.project(subgroup), await root.member(subgroup, 'owner')];
+  const remove = async (who) => (await who.delete(`${project.api}?permanently_remove=true`)).status;
+  await client.delete(project.api);
+  await client.delete(subgroup.api);
+  expect(await remove(client)).toBe(409);
+  await client.post(`${subgroup.api}/restore`);
+  expect([await remove(client), await remove(root)]).toEqual([403, 202]);
+});
+
+it("keeps a deleted project's path for the Owners, if it had a release policy of its own", async () => {
+  const { root, group, project } = await releaseScene();
+  const open = await root.project(group);
+  await root.put(`${project.api}/release_policy`, { immutable_packages: true });
+  for (const { api } of [project, open]) await root.delete(api);
+  const [maintainer, owner] = [await root.member(group, 'maintainer'), await root.member(group, 'owner')];
+  const recreate = async ({ client }, { path }) =>
+    (await client.post('/projects', { path, namespace_id: group.id })).status;
+  expect([
+    await recreate(maintainer, open),
+    await recreate(maintainer, project),
+    await recreate(owner, project),
+  ]).toEqual([201, 400, 201]);
+});
