@@ -7,7 +7,7 @@ import { admin, basic, PASSWORD } from '../support/api';
 import { containerClients, creds, outcome } from '../support/container-clients';
 import { expectContents, fillInstance } from '../support/contents';
 import { queueJob } from '../support/garbage';
-import { advertise, commit, git, newRepository, remote } from '../support/git';
+import { advertise, clone, commit, git, remote } from '../support/git';
 import { startBalancer } from '../support/nginx';
 import { blob, image, index, layoutHolds, layoutOf, PUSH, registryClient } from '../support/oci';
 import { startPooledPostgres } from '../support/postgres';
@@ -109,7 +109,7 @@ it('shows a push in the next poll, raw file and archive of every node, however o
   const reader = await admin(front).deployToken(polled);
   const writer = await admin(front).member(polled, 'maintainer');
   const on = (node) => ({ http_url_to_repo: `${node.url}/${polled.fullPath}.git` });
-  const folder = await newRepository();
+  const { folder } = await clone(remote(polled, writer));
   const read = async (node, path) =>
     (
       await fetch(`${node.url}/${polled.fullPath}/-/${path}`, {

@@ -114,3 +114,22 @@ it('serves a commit as it is, whatever a pushed replace ref says', async () => {
   expect((await reader.get(`${own.web_url}/-/raw/${real}/file`)).text).toBe('real');
   expect((await reader.get(`${own.web_url}/-/raw/${real}/file`, { 'if-none-match': '*' })).status).toBe(304);
 });
+
+it('puts a tag that was pushed since into an archive that asks for its name', async () => {
+  const root = admin();
+  const own = await root.project();
+  const user = await root.member(own, 'maintainer');
+  const { folder: work } = await clone(remote(own, user));
+  await commit(work, '.gitattributes', 'version export-subst');
+  await commit(work, 'version', '$Format:%D$');
+  await git(work, 'push', 'origin', 'main');
+  const archive = async () =>
+    (
+      await fetch(`${own.web_url}/-/archive/main/main.tar`, {
+        headers: { authorization: basic(user.username, user.token) },
+      })
+    ).text();
+  expect(await archive()).not.toContain('tag: v9');
+  await git(work, 'push', 'origin', 'main:refs/tags/v9');
+  expect(await archive()).toContain('tag: v9');
+});

@@ -1,6 +1,10 @@
-import { expect, it } from 'vitest';
+import { join } from 'node:path';
+import { buffer } from 'node:stream/consumers';
+import { expect, it, onTestFinished } from 'vitest';
+import { startGitLauncher } from '@/platform/git/launcher/client';
+import { streamGit } from '@/platform/git/stream';
 import { admin } from '../support/api';
-import { clone, commit, git, newRepository, remote } from '../support/git';
+import { clone, newRepository, remote } from '../support/git';
 import { mustRun } from '../support/run-program';
 import { withServer } from '../support/server';
 import { request } from 'node:http';
@@ -18,17 +22,14 @@ const launcherOf = async (server) =>
     ({ parent, command }) => parent === server.pid && command.includes('launcher/main.mjs'),
   );
 
-async function pushedProject(server) {
+async function projectOn(server) {
   const project = await admin(server).project();
-  const [folder, user] = [await newRepository(), await admin(server).member(project, 'maintainer')];
-  await commit(folder, 'file', 'content');
-  await git(folder, 'push', remote(project, user), 'main');
-  return { project, user };
+  return { project, user: await admin(server).member(project, 'maintainer') };
 }
 
 it('starts Git from the launcher, at a lower priority than the server', () =>
   withServer({}, async (server) => {
-    const { project, user } = await pushedProject(server);
+    const { project, user } = await projectOn(server);
     // A push whose pack has not arrived keeps its Git process waiting.
     const push = request(`${remote(project, user)}/git-receive-pack`, {
       method: 'POST',
@@ -53,7 +54,7 @@ it('starts Git from the launcher, at a lower priority than the server', () =>
 it('starts another launcher when it is killed, and leaves none behind', async () => {
   let second;
   await withServer({}, async (server) => {
-    const { project, user } = await pushedProject(server);
+    const { project, user } = await projectOn(server);
     const first = await launcherOf(server);
     process.kill(first.pid, 'SIGKILL');
     await expect.poll(server.output).toContain('the launcher of Git has ended');
@@ -62,4 +63,12 @@ it('starts another launcher when it is killed, and leaves none behind', async ()
     expect(second.pid).not.toBe(first.pid);
   });
   await expect.poll(async () => (await processes()).map(({ pid }) => pid)).not.toContain(second.pid);
+});
+
+it('ends commands that finish before their input has been handed over', async () => {
+  const { stop } = startGitLauncher(process.cwd());
+  onTestFinished(stop);
+  const gitDir = join(await newRepository(), '.git');
+  const run = () => buffer(streamGit(gitDir, ['for-each-ref']));
+  expect(await Promise.all(Array.from({ length: 100 }, run))).toEqual(Array(100).fill(Buffer.alloc(0)));
 });
