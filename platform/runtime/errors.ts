@@ -28,7 +28,10 @@ export function briefCause(error: unknown): string {
 export function isOutOfSpace(error: unknown): boolean {
   return (
     ['ENOSPC', 'EDQUOT', 'EFBIG', '53100'].includes(errorCode(error) ?? '') ||
-    /No space left on device/.test(errorMessage(error))
+    // Git does not give the cause when it cannot fill a lock file that it has just made.
+    /No space left on device|failed to write new configuration file|couldn't write '.*\.lock'/.test(
+      errorMessage(error),
+    )
   );
 }
 
