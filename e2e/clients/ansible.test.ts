@@ -84,6 +84,7 @@ it("creates, leaves alone, changes and removes things with Ansible's gitlab modu
     project_members: { project, gitlab_user: username, access_level: 'developer' },
     group_variable: { group, vars: { REGION: 'eu' } },
     project_variable: { project, vars: { STAGE: 'test' } },
+    protected_branch: { project, name: 'trunk' },
     hook: { project, hook_url: `http://127.0.0.1:${new URL(server.url).port}/hook`, ...HOOK },
     runner: { group: top.path, description: 'ci', maximum_timeout: 600, ...RUNNER },
   };
@@ -97,7 +98,6 @@ it("creates, leaves alone, changes and removes things with Ansible's gitlab modu
   }).map(([module, args]) => [module, { ...wanted[module], ...args }]);
   const unsupported = [
     ['branch', { project, branch: 'trunk', state: 'absent' }, 'Error delete branch'],
-    ['protected_branch', { project, name: 'trunk' }, 'does not support POST'],
     ['runner', { ...wanted.runner, description: 'new' }, 'does not support POST'],
     ['deploy_key', { project, title: 'ci', key: 'ssh-ed25519 AAAA' }, '404 Not Found'],
     ['project_badge', { project, link_url: server.url, image_url: server.url }, '404 Not Found'],

@@ -41,7 +41,7 @@ it('manages a project and its tokens, which the host then serves', async () => {
   await root.delete(`${project.api}/deploy_tokens/${token.id}`);
   expect((await clone(remote(project, token))).stderr).toContain('revoked');
   const before = repositories().length;
-  await root.delete(project.api);
+  await root.delete(`${project.api}?permanently_remove=true`);
   expect(repositories()).toHaveLength(before - 1);
 });
 

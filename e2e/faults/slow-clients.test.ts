@@ -101,7 +101,8 @@ it.concurrent(
       await expect.poll(running).toBe(0);
       const holders = await Promise.all([ROOT_TOKEN, ROOT_TOKEN, other.token, other.token].map(stalledPush));
       await expect.poll(running).toBe(4);
-      expect((await clone(remote(project, token))).status).toBe(0);
+      // The same clone again would need no process.
+      expect((await clone(remote(project, token), '--depth=1')).status).toBe(0);
       expect(holders.filter(({ closed }) => closed)).toHaveLength(1);
       for (const socket of holders) socket.destroy();
     }),

@@ -113,7 +113,7 @@ it("shows a refused upload in the token's activity as just that", async () => {
     .toMatchObject([{ action: 'repository:push', allowed: false }]);
 });
 
-it('keeps an object for as long as its project', async () => {
+it('keeps an object for as long as its project can be restored', async () => {
   await withServer({}, async (server) => {
     const own = await admin(server).project();
     await lfs(own, await admin(server).member(own, 'developer'), server).transfer('PUT', object.oid, content);
@@ -124,6 +124,8 @@ it('keeps an object for as long as its project', async () => {
     }
     expect(await survives()).toBe(true);
     await admin(server).delete(own.api);
+    expect(await survives()).toBe(true);
+    await admin(server).delete(`${own.api}?permanently_remove=true`);
     expect(await survives()).toBe(false);
   });
 });

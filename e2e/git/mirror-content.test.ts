@@ -173,7 +173,7 @@ describe.concurrent('a mirror', () => {
     for (const name of ['HEAD', 'refs/heads/develop'])
       await git(here, 'update-ref', `refs/heads/${name}`, tip);
     expect((await update()).last_error).toBeNull();
-    expect(await refs()).toBe('refs/heads/develop');
+    expect(await refs()).toBe(`refs/gatepass/dropped/${tip}\nrefs/heads/develop`);
   });
 
   it.for(['smart', 'dumb'])(

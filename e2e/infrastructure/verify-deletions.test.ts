@@ -110,13 +110,15 @@ it('calls a row that vanished damage, also one that was once deleted, here or in
     SET session_replication_role = replica; DELETE FROM blobs WHERE digest = '${unlisted.layer.digest}'`);
 
   const { status, lines, advice } = await verify();
-  expect([status, advice]).toEqual([1, expect.stringContaining('Found 6 faults. Restore a backup')]);
+  expect([status, advice]).toEqual([1, expect.stringContaining('Found 8 faults. Restore a backup')]);
   expect(lines).toEqual(
     expect.arrayContaining(
       [
         ...layers.map((digest) => `lacks the blob ${digest}`),
         `lacks the manifest ${platform.digest}`,
         'generic package lost 1.0.0',
+        'The total of the images bytes',
+        'The total of the bytes of the image',
         'The table blobs has lost what 1 row of image_blobs refers to.',
       ].map((text) => expect.stringContaining(text)),
     ),

@@ -184,7 +184,7 @@ it('holds what its snapshot has, though that is deleted and collected while it r
       query("SELECT 1 FROM pg_locks WHERE NOT granted AND relation = 'zz_gate'::regclass", [], source),
     )
     .toHaveLength(1);
-  expect((await admin(source).delete(project.api)).status).toBe(202);
+  expect((await admin(source).delete(`${project.api}?permanently_remove=true`)).status).toBe(202);
   await collectGarbage(source);
   await gate.end();
   expect(outcome(await backup)).toBe('ok');
