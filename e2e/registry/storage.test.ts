@@ -60,7 +60,7 @@ it('collects what is abandoned, and nothing that an image or a push still needs'
   await registry.push(untagged);
   await doomed.push(tagged);
   await doomed.push(ofDeletedProject);
-  await admin(server).delete(doomed.project.api);
+  await admin(server).delete(`${doomed.project.api}?permanently_remove=true`);
   for (const part of [orphan, ...probed.blobs]) await registry.putBlob(part);
   const [abandoned, slow] = [await registry.startUpload(), await registry.startUpload()];
   await registry.send('PATCH', abandoned, 'x');
@@ -86,7 +86,7 @@ it('loses no layer that is pushed again while it is being collected', async () =
   const [registry, doomed] = [await newImage(), await newImage()];
   const layers = Array.from({ length: 150 }, () => blob());
   for (const layer of layers) await doomed.putBlob(layer);
-  await admin(server).delete(doomed.project.api);
+  await admin(server).delete(`${doomed.project.api}?permanently_remove=true`);
   await ageEverything();
 
   const collection = collectGarbage(server);
