@@ -91,7 +91,7 @@ export function refuseNamesake(
 ): string | undefined {
   if (kind === 'delete' || (kind === 'update' && protectionOf(ref))) return undefined;
   const name = ref.replace(/^refs\/((heads|tags|remotes|origin)\/)*/, '');
-  const others = [`refs/heads/${name}`, `refs/tags/${name}`].filter(
+  const others = [`refs/${name}`, `refs/heads/${name}`, `refs/tags/${name}`].filter(
     (other) => other !== ref && existing.has(other),
   );
   const guarded = others.map(protectionOf).find(Boolean);
@@ -99,6 +99,6 @@ export function refuseNamesake(
   const protection = others.length > 0 ? protectionOf(ref) : undefined;
   return (
     protection &&
-    `a ${protection.kind === 'tag' ? 'branch' : 'tag'} has this name, and would be mistaken for this protected ${protection.kind}; delete it first`
+    `another ref has this name, and would be mistaken for this protected ${protection.kind}; delete it in an earlier push`
   );
 }

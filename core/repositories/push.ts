@@ -3,7 +3,7 @@ import { exchangeForPush, type PushRules, type RefChange } from '@/platform/git/
 import { listRefs, NULL_ID } from '@/platform/git/refs';
 import { recordArtifact } from '../access/activity/held';
 import { authorizeLocally } from '../access/authorize';
-import type { Caller } from '../access/caller';
+import { userOf, type Caller } from '../access/caller';
 import { mayRewriteHistory, refDenial, type RefDenial } from '../access/push-limits';
 import { actorOf } from '../audit/actor';
 import { CoreError } from '../errors';
@@ -40,6 +40,7 @@ export async function receivePush(
   caller: Caller,
   granted: Namespace,
   exchange: GitExchange,
+  identifyAgain?: () => Promise<Caller>,
 ): Promise<boolean> {
   const { storageKey } = granted;
   const addsOnly = !mayRewriteHistory(caller);
@@ -48,34 +49,39 @@ export async function receivePush(
   let recordDrops: Awaited<ReturnType<typeof watchForDrops>> | undefined;
   let hasReachedGit = false;
 
-  const decide = (): ReturnType<typeof authorizeLocally> =>
-    authorizeLocally(caller, 'repository:push', 'project', () => findNamespace(refTo(granted)));
+  async function decide(): Promise<{ project: Namespace; level: number }> {
+    // A person may have been blocked meanwhile. A job's credential may expire during an honest push, and is not read again.
+    const current = userOf(caller) && identifyAgain ? await identifyAgain() : caller;
+    const { namespace, accessLevel } = await authorizeLocally(current, 'repository:push', 'project', () =>
+      findNamespace(refTo(granted)),
+    );
+    return { project: namespace, level: pushLevelOf(current, accessLevel) };
+  }
 
   async function lapseOf(changes: RefChange[], protectedBefore: ProtectionOf): Promise<string | undefined> {
     const grant = await decide().catch((error: unknown) => {
       if (!(error instanceof CoreError)) throw error;
     });
     if (!grant) return 'you may no longer push to this project';
-    const [protectionOf, level] = [
-      await loadProtection(grant.namespace),
-      pushLevelOf(caller, grant.accessLevel),
-    ];
-    const isAffected = ({ ref, kind }: RefChange): unknown =>
-      protectionRefusal(protectionOf(ref), kind, level) ??
-      (kind === 'update' && forceRefusal(protectionOf(ref)) && !forceRefusal(protectedBefore(ref)));
+    const [protectionOf, refs] = await Promise.all([loadProtection(grant.project), listRefs(storageKey)]);
+    const isAffected = (change: RefChange): unknown =>
+      protectionRefusal(protectionOf(change.ref), change.kind, grant.level) ??
+      refuseNamesake(change, refs, protectionOf) ??
+      (change.kind === 'update' &&
+        forceRefusal(protectionOf(change.ref)) &&
+        !forceRefusal(protectedBefore(change.ref)));
     return changes.some(isAffected)
       ? 'a ref of this push has been protected meanwhile; push again'
       : undefined;
   }
 
   async function loadRules(): Promise<PushRules> {
-    const { namespace: project, accessLevel } = await decide();
+    const { project, level } = await decide();
     const [noRoom, protectionOf, refs] = await Promise.all([
       lackOfRoom(project),
       loadProtection(project),
       listRefs(storageKey),
     ]);
-    const level = pushLevelOf(caller, accessLevel);
     const existing = new Set(refs.keys());
     return {
       refusalOf(change) {

@@ -21,6 +21,7 @@ export async function openRepository(
   caller: Caller,
   action: GitAction,
   projectPath: string,
+  identifyAgain?: () => Promise<Caller>,
 ): Promise<GitChannel> {
   const namespace = await openProject(caller, action, projectPath);
   const { storageKey, defaultBranch } = namespace;
@@ -28,5 +29,7 @@ export async function openRepository(
   // Otherwise this push could not delete that branch.
   if (defaultBranch !== null && mistakenFor(defaultBranch)) await settleDefaultBranch(namespace);
   return (exchange) =>
-    exchange.request ? receivePush(caller, namespace, exchange) : advertiseForPush(storageKey, exchange);
+    exchange.request
+      ? receivePush(caller, namespace, exchange, identifyAgain)
+      : advertiseForPush(storageKey, exchange);
 }

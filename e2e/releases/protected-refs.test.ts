@@ -204,12 +204,13 @@ it('takes no push whose effect it could not record', async () => {
 
 it('lets no branch that came first pose as a protected tag', async () => {
   const { root, group, developer, maintainer, folder, push } = await scene();
-  expect(await push(developer, 'main:refs/heads/v1', 'main:refs/heads/v2')).toBe('ok');
+  expect(await push(developer, 'main:refs/heads/v1', 'main:refs/heads/v2', 'main:refs/v3/x')).toBe('ok');
   expect(await push(maintainer, 'main:refs/tags/v1')).toBe('ok');
   await root.create(`${group.api}/protected_tags`, { name: 'v*' });
   await commit(folder, 'a', 'a');
   expect(await push(developer, 'main:refs/heads/v1')).toContain('mistaken for a protected tag');
-  expect(await push(maintainer, 'main:refs/tags/v2')).toContain('a branch has this name');
+  expect(await push(maintainer, 'main:refs/tags/v2')).toContain('another ref has this name');
+  expect(await push(maintainer, 'main:refs/tags/v3/x')).toContain('another ref has this name');
   expect(await push(maintainer, ':refs/heads/v2')).toBe('ok');
   expect(await push(maintainer, 'main:refs/tags/v2')).toBe('ok');
 });
@@ -225,6 +226,11 @@ it.each([
   [
     'its user is removed',
     ({ root, project, developer }) => root.delete(`${project.api}/members/${developer.id}`),
+    'ng refs/heads/main you may no longer push',
+  ],
+  [
+    'its user is blocked',
+    ({ root, developer }) => root.post(`/users/${developer.id}/block`),
     'ng refs/heads/main you may no longer push',
   ],
 ])('judges a forced push again if, while its pack arrives, %s', async (_, change, report) => {

@@ -11,6 +11,7 @@ import type { GatewayContext } from '../http/context';
 import { basicCredential, identify } from '../http/credentials';
 import { sendBytes } from '../http/send';
 import { gitRequestBody } from './inflate';
+import type { Caller } from '@/core/access/caller';
 
 const MAX_FETCH_REQUEST_BYTES = 32 * MEGABYTE;
 
@@ -51,8 +52,9 @@ export async function serveGit(
   { action, phase, projectPath }: GitRequest,
 ): Promise<Response> {
   const { incoming, outgoing } = context.env;
-  const caller = await identify(context, 'git', basicCredential(incoming.headers.authorization));
-  const exchange = await openRepository(caller, action, projectPath);
+  const identifyCaller = (): Promise<Caller> =>
+    identify(context, 'git', basicCredential(incoming.headers.authorization));
+  const exchange = await openRepository(await identifyCaller(), action, projectPath, identifyCaller);
 
   const service = `git-${GIT_SERVICES[action]}`;
   if (
