@@ -51,14 +51,15 @@ it('redirects from the size that is set, to a URL that is signed for a minute', 
   expect(await digestOfBody(fromBucket)).toBe(digestOf(large));
 });
 
-it('answers HEAD and conditional requests itself', async () => {
+it('answers HEAD, conditional requests and a secret that the client would pass on itself', async () => {
   const etag = `"${digestOf(large)}"`;
   const answers = await Promise.all([
     ask('large', token, { method: 'HEAD' }),
     ask('large', token, { headers: { 'if-none-match': etag } }),
     ask('large', token, { headers: { range: 'bytes=5-9', 'if-range': etag } }),
+    fetch(urlOf('large'), { redirect: 'manual', headers: { 'deploy-token': token.token } }),
   ]);
-  expect(answers.map(({ status }) => status)).toEqual([200, 304, 206]);
+  expect(answers.map(({ status }) => status)).toEqual([200, 304, 206, 200]);
 });
 
 it('hands no URL to a token that was revoked, or is another project’s', async () => {

@@ -1,3 +1,4 @@
+import type { IncomingHttpHeaders } from 'node:http';
 import parseRange from 'range-parser';
 import type { ReadableBlob } from '@/core/blobs/keep';
 import { BadRequest } from '../errors/bad-request';
@@ -17,6 +18,11 @@ function rangeOf(
   const ranges = parseRange(size, range, { combine: true });
   if (ranges === -1) return 'unsatisfiable';
   return ranges !== -2 && ranges.length === 1 ? ranges[0] : undefined;
+}
+
+/** An If-Range would mean nothing to the bucket. A secret in any header but Authorization would be sent on to it. */
+function canFollow(headers: IncomingHttpHeaders): boolean {
+  return headers.authorization !== undefined && headers['if-range'] === undefined;
 }
 
 /** Streams a blob, with HEAD, range and conditional requests, and never with a type that a browser would execute. */
@@ -43,10 +49,9 @@ export async function sendBlob(
     throw new BadRequest(`The range lies outside the file's ${blob.size} bytes.`, 416);
   }
 
-  // The client sends its Range again, but its If-Range would mean nothing to the bucket.
   const url =
     blob.signedUrl &&
-    !incoming.headers['if-range'] &&
+    canFollow(incoming.headers) &&
     (await blob.signedUrl(extra['Content-Disposition'] ?? 'attachment'));
   if (url)
     return new Response(null, {
