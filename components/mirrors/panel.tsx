@@ -78,6 +78,7 @@ export function MirrorPanel({
   initial: MirrorView | null;
 }): ReactNode {
   const t = useTranslations('mirror');
+  const edit = useTranslations('common')('edit');
   const updating = useAction();
   const {
     data: mirror,
@@ -91,7 +92,14 @@ export function MirrorPanel({
     gcTime: 0,
     refetchInterval: ({ state }) => isUnderWay(state.data) && 1500,
   });
-  const dialog = <MirrorDialog project={project} mirror={mirror} onSaved={refetch} />;
+  const dialog = (
+    <MirrorDialog
+      project={project}
+      mirror={mirror}
+      onSaved={refetch}
+      placeholder={<Button disabled>{mirror ? edit : t('start')}</Button>}
+    />
+  );
 
   async function updateNow(): Promise<void> {
     await callAction(updateMirrorNowAction(project));

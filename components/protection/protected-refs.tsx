@@ -1,6 +1,6 @@
 'use client';
 
-import { GitBranch, Tag } from 'lucide-react';
+import { GitBranch, Plus, Tag } from 'lucide-react';
 import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
 import type { Page } from '@/core/input/paging';
@@ -14,9 +14,44 @@ import { TableCard } from '../ui/table-card';
 import { DEFAULT_BRANCH } from '@/core/protected-refs/default-branch';
 import { onDemand } from '../ui/on-demand';
 import type { Place } from './rule-buttons';
+import { unprotectRefAction } from '@/app/actions/protection';
+import { callAction } from '../forms/call-action';
+import { ConfirmButton } from '../forms/confirm-button';
+import { Button } from '../ui/button';
+import { RowActions } from '../ui/row-actions';
 
 const NewRule = onDemand(() => import('./rule-buttons').then((module) => module.NewRule));
-const RuleActions = onDemand(() => import('./rule-buttons').then((module) => module.RuleActions));
+const EditRule = onDemand(() => import('./rule-buttons').then((module) => module.EditRule));
+
+function RuleActions({ namespace, kind, rule }: Place & { rule: ProtectedRefView }): ReactNode {
+  const t = useTranslations('protectedRefs');
+  const edit = useTranslations('common')('edit');
+  const { name } = rule;
+  return (
+    <RowActions>
+      <EditRule
+        namespace={namespace}
+        kind={kind}
+        rule={rule}
+        placeholder={
+          <Button size="sm" disabled>
+            {edit}
+          </Button>
+        }
+      />
+      <ConfirmButton
+        size="sm"
+        label={t('unprotect')}
+        fullLabel={t('unprotectNamed', { name })}
+        title={t('unprotectTitle', { name })}
+        description={t('unprotectDescription')}
+        onConfirm={() =>
+          callAction(unprotectRefAction(namespace, kind, name)).then(() => t('unprotected', { name }))
+        }
+      />
+    </RowActions>
+  );
+}
 
 export function ProtectedRefs({ page, ...place }: Place & { page: Page<ProtectedRefView> }): ReactNode {
   const t = useTranslations();
@@ -63,7 +98,17 @@ export function ProtectedRefs({ page, ...place }: Place & { page: Page<Protected
         title={t(`protectedRefs.${kind}.list`)}
         page={page}
         pageParam={`${kind}_page`}
-        actions={<NewRule {...place} />}
+        actions={
+          <NewRule
+            {...place}
+            placeholder={
+              <Button variant="primary" disabled>
+                <Plus />
+                {t(`protectedRefs.${kind}.add`)}
+              </Button>
+            }
+          />
+        }
         columns={columns}
         rowKey={({ id }) => id}
         empty={

@@ -2,7 +2,7 @@
 
 import { useTranslations } from 'next-intl';
 import type { ReactNode } from 'react';
-import { protectRefAction, unprotectRefAction, updateProtectedRefAction } from '@/app/actions/protection';
+import { protectRefAction, updateProtectedRefAction } from '@/app/actions/protection';
 import type { NamespaceRef } from '@/core/namespace-tree/ref';
 import type { ProtectedRefView } from '@/core/protected-refs/rules';
 import {
@@ -14,11 +14,9 @@ import {
 } from '@/core/protected-refs/schema';
 import { ROLES } from '@/core/roles';
 import { callAction } from '../forms/call-action';
-import { ConfirmButton } from '../forms/confirm-button';
 import { CheckboxField, SelectField, TextField } from '../forms/field';
 import { AddButton, EditButton } from '../forms/item-buttons';
 import { code } from '../ui/code';
-import { RowActions } from '../ui/row-actions';
 
 export interface Place {
   namespace: NamespaceRef;
@@ -71,30 +69,18 @@ export function NewRule({ namespace, kind }: Place): ReactNode {
   );
 }
 
-export function RuleActions({ namespace, kind, rule }: Place & { rule: ProtectedRefView }): ReactNode {
+export function EditRule({ namespace, kind, rule }: Place & { rule: ProtectedRefView }): ReactNode {
   const t = useTranslations('protectedRefs');
   const { name, pushLevel, allowForcePush } = rule;
   return (
-    <RowActions>
-      <EditButton
-        name={name}
-        description={t(`${kind}.addDescription`)}
-        schema={protectionSchema}
-        defaultValues={{ pushLevel, allowForcePush } as ProtectionInput}
-        onSave={(values) => updateProtectedRefAction(namespace, kind, name, values)}
-      >
-        <RuleFields kind={kind} />
-      </EditButton>
-      <ConfirmButton
-        size="sm"
-        label={t('unprotect')}
-        fullLabel={t('unprotectNamed', { name })}
-        title={t('unprotectTitle', { name })}
-        description={t('unprotectDescription')}
-        onConfirm={() =>
-          callAction(unprotectRefAction(namespace, kind, name)).then(() => t('unprotected', { name }))
-        }
-      />
-    </RowActions>
+    <EditButton
+      name={name}
+      description={t(`${kind}.addDescription`)}
+      schema={protectionSchema}
+      defaultValues={{ pushLevel, allowForcePush } as ProtectionInput}
+      onSave={(values) => updateProtectedRefAction(namespace, kind, name, values)}
+    >
+      <RuleFields kind={kind} />
+    </EditButton>
   );
 }

@@ -5,31 +5,37 @@ import { toast } from 'sonner';
 import { ActionError } from '../forms/call-action';
 import { FailureText } from '../forms/failure-notice';
 
+const RETRY_MS = 3000;
+
 /** False inside a section that has not been opened yet. */
 export const IsWanted = createContext(true);
 
 /**
- * A component whose code is fetched when it is first shown. If that fails, a toast says so and the page stays. With
- * `next/dynamic` the error page would replace it, and with it whatever was typed or revealed.
+ * A component whose code is fetched when it is first shown. If that fails, a toast says so and it tries again. With
+ * `next/dynamic` the error page would replace it, and with it whatever was typed or revealed. A `placeholder` of its size
+ * keeps the page from moving when it arrives.
  */
 export function onDemand<Props extends object>(
   load: () => Promise<ComponentType<Props>>,
-): ComponentType<Props> {
+): ComponentType<Props & { placeholder?: ReactNode }> {
   let loaded: ComponentType<Props> | undefined;
-  return function OnDemand(props: Props): ReactNode {
+  return function OnDemand(props: Props & { placeholder?: ReactNode }): ReactNode {
     const isWanted = use(IsWanted);
     const [Loaded, setLoaded] = useState(() => loaded);
+    const [attempt, setAttempt] = useState(0);
     useEffect(() => {
       if (!isWanted || Loaded) return;
       load().then(
         (component) => setLoaded(() => (loaded = component)),
-        () =>
+        () => {
           toast.error(<FailureText error={new ActionError('offline')} />, {
             id: 'connection',
             duration: 10_000,
-          }),
+          });
+          setTimeout(() => setAttempt(attempt + 1), RETRY_MS);
+        },
       );
-    }, [isWanted, Loaded]);
-    return Loaded && <Loaded {...props} />;
+    }, [isWanted, Loaded, attempt]);
+    return Loaded ? <Loaded {...props} /> : props.placeholder;
   };
 }

@@ -136,3 +136,17 @@ test('deleting the last row of the last page leads to the page before, and keeps
   await expect(row(page, 'KEY_10')).toBeVisible();
   await expect(page.getByRole('heading', { name: 'CI/CD variables 20' })).toBeFocused();
 });
+
+test('a form whose code cannot be fetched says so, and comes when the connection is back', async ({
+  page,
+  context,
+  scene: { project },
+}) => {
+  await visit(page, panelUrl(project));
+  await expect(page.getByText('Loading tokens…')).toHaveCount(0);
+  await context.setOffline(true);
+  await button(page, 'Add token').click();
+  await expect(page.getByRole('listitem').filter({ hasText: OFFLINE })).toBeVisible();
+  await context.setOffline(false);
+  await expect(nameField(page)).toBeVisible({ timeout: 10_000 });
+});
