@@ -11,7 +11,16 @@ import { CHECKOUT, startServer } from './server';
 /** Only root can mount, and become another user. */
 export const CAN_RUN_PODS = process.platform === 'linux' && process.getuid() === 0;
 
-const PACKAGED = ['package.json', 'cli/gatepass.mjs', 'dist', '.next', 'prisma', 'public', 'node_modules'];
+const PACKAGED = [
+  'package.json',
+  'cli/gatepass.mjs',
+  'platform/git/launcher',
+  'dist',
+  '.next',
+  'prisma',
+  'public',
+  'node_modules',
+];
 const SYSTEM = ['/usr', '/etc', '/bin', '/sbin', '/lib', '/lib64'];
 
 const quoted = (word) => `'${String(word).replaceAll("'", "'\\''")}'`;
