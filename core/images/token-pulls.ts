@@ -8,7 +8,7 @@ const MAX_PENDING = 100_000;
 type TokenPull = ImageKey & { tokenId: number; fetched: boolean; digest: string; at: Date };
 
 function pending(): Map<string, TokenPull> {
-  return processWide('token-pulls', () => new Map());
+  return processWide('token-pulls', () => new Map<string, TokenPull>());
 }
 
 export function noteTokenPull(

@@ -41,7 +41,11 @@ const sightings = new LRUCache<string, Sighting>({ max: 10_000 });
 /** Opening makes an NFS client ask its server, where `stat` may answer from its cache for a minute. */
 async function freshStat(path: string): Promise<Stats | undefined> {
   const handle = await open(path, 'r').catch(() => undefined);
-  return handle?.stat().finally(() => handle.close());
+  try {
+    return await handle?.stat();
+  } finally {
+    await handle?.close();
+  }
 }
 
 function localStat(path: string): Stats | undefined {
