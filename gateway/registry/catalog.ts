@@ -6,13 +6,15 @@ import type { Client } from './route';
 
 export const CATALOG_SCOPE = 'registry:catalog:*';
 
-export async function serveCatalog(context: GatewayContext, { caller, scopes }: Client): Promise<Response> {
-  const response = await namesResponse(
+export function serveCatalog(context: GatewayContext, { caller, scopes }: Client): Promise<Response> {
+  return namesResponse(
     { context },
-    (cursor) => listCatalog(caller, cursor),
+    async (cursor) => {
+      const names = await listCatalog(caller, cursor);
+      // After the access decision, so that a real denial is not reported as insufficient scope.
+      if (scopes && !scopes.includes(CATALOG_SCOPE)) throw new InsufficientScope();
+      return names;
+    },
     (repositories) => ({ repositories }),
   );
-  // After the access decision, so that a real denial is not reported as insufficient scope.
-  if (scopes && !scopes.includes(CATALOG_SCOPE)) throw new InsufficientScope();
-  return response;
 }
