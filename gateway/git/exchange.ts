@@ -67,13 +67,13 @@ export async function serveGit(
   const userAgent = context.req.header('user-agent');
   const signal = whenClosed(outgoing);
 
-  const type = { 'Content-Type': `application/x-${service}-${phase}` };
+  // The second header keeps nginx from buffering a pack.
+  const headers = { 'Content-Type': `application/x-${service}-${phase}`, 'X-Accel-Buffering': 'no' };
   const isVersion2 = action === 'repository:fetch' && protocol === 'version=2';
   const banner = phase === 'advertisement' && !isVersion2 ? serviceBanner(service) : '';
 
   function openResponse(): ServerResponse {
-    // The second header keeps nginx from buffering a pack.
-    outgoing.writeHead(200, { ...type, 'X-Accel-Buffering': 'no' });
+    outgoing.writeHead(200, headers);
     if (banner) outgoing.write(banner);
     return outgoing;
   }
@@ -83,7 +83,7 @@ export async function serveGit(
       phase === 'result' ? gitRequestBody(incoming, maxRequestBytes(action), signal) : undefined;
     const outcome = await exchange({ protocol, userAgent, request, openResponse, signal });
     if (Buffer.isBuffer(outcome))
-      return sendBytes(context, type, ...(banner ? [toBytes(banner), outcome] : [outcome]));
+      return sendBytes(context, headers, ...(banner ? [toBytes(banner), outcome] : [outcome]));
     if (!outcome && !outgoing.headersSent) {
       throw request
         ? new BadRequest('Git could not make sense of the request.')
