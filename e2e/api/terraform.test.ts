@@ -65,15 +65,19 @@ it('creates, updates, imports and destroys a gitlab_project', async () => {
   await call(`PUT /projects/${id}`, 'Project', { name: 'App', path: 'app.js' });
   expect(await readProject(escapePath(`${top.path}/app.js`))).toMatchObject({ id, ...wanted });
   await expect(call(`POST /projects/${id}/archive`)).rejects.toThrow('405');
-  const { id: namespace } = await admin().group();
+  const { id: namespace } = await call('POST /groups', 'Group', {
+    name: 'New',
+    path: 'new',
+    parent_id: top.id,
+  });
   await call(`PUT /projects/${id}/transfer`, undefined, { namespace });
   expect(await readProject(id)).toMatchObject({ namespace: { id: namespace } });
 
   await call('GET /version', 'Version');
-  await call(`DELETE /projects/${id}?full_path=${top.path}%2Fapp.js&permanently_remove=true`);
+  await call(`DELETE /projects/${id}?full_path=${top.path}%2Fnew%2Fapp.js&permanently_remove=true`);
   await expect(call(`GET /projects/${id}`)).rejects.toThrow(NOT_FOUND);
   // A replacement takes the same path at once.
-  await call('POST /projects', 'Project', { name: 'App', path: 'app.js', namespace_id: top.id });
+  await call('POST /projects', 'Project', { name: 'App', path: 'app.js', namespace_id: namespace });
 });
 
 it('goes on applying default_branch = "main" to a project without commits', async () => {
