@@ -10,10 +10,9 @@ import { Modal, ModalTitle } from '../ui/dialog';
 import { Breadcrumbs } from './breadcrumbs';
 import type { ShellContext } from './navigation';
 import { Preferences } from './preferences';
+// Not on demand: people type straight after the shortcut, and those keys would be lost.
+import { SearchDialog } from './search-dialog';
 import { Sidebar } from './sidebar';
-import { onDemand } from '../ui/on-demand';
-
-const SearchDialog = onDemand(() => import('./search-dialog').then((module) => module.SearchDialog));
 
 function isSearchShortcut(event: KeyboardEvent): boolean {
   // Leaving the page from under a dialog could lose a secret that is shown only once.

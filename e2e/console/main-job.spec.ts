@@ -114,6 +114,7 @@ test('the main job can be done by keyboard alone', async ({ page, scene: { proje
   await goTo('Control+k', 'Deploy tokens');
   await tabTo(button(page, 'Add token'));
   await keyboard.press('Enter');
+  await expect(page.getByLabel('Name', { exact: true })).toBeFocused();
   await keyboard.type('by/keyboard');
   await tabTo(page.getByLabel('read_repository'));
   await keyboard.press('Space');
