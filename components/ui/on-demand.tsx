@@ -1,9 +1,8 @@
 'use client';
 
 import { createContext, use, useEffect, useState, type ComponentType, type ReactNode } from 'react';
-import { toast } from 'sonner';
 import { ActionError } from '../forms/call-action';
-import { FailureText } from '../forms/failure-notice';
+import { toastConnectionFailure } from '../forms/if-connected';
 
 const RETRY_MS = 3000;
 
@@ -28,10 +27,7 @@ export function onDemand<Props extends object>(
       load().then(
         (component) => setLoaded(() => (loaded = component)),
         () => {
-          toast.error(<FailureText error={new ActionError('offline')} />, {
-            id: 'connection',
-            duration: 10_000,
-          });
+          toastConnectionFailure(new ActionError('offline'));
           setTimeout(() => setAttempt(attempt + 1), RETRY_MS);
         },
       );
